@@ -1,0 +1,9 @@
+# Shared by every command. Each chooses its own folder, so Hydra writes nothing.
+hydra:
+  run:
+    dir: .
+  output_subdir: null
+  job_logging:
+    handlers:
+      console:
+        stream: ext://sys.stderr

@@ -1,0 +1,20 @@
+defaults:
+  - common
+  - _self_
+  - data: paper
+  - solver: auto
+  - override hydra/job_logging: stdout
+
+weights: shear # a weights file, a run's folder, or shipped: shear, shear-paper, mlp
+control: mlp # likewise, or null
+output_dir: outputs/evaluation
+workers: null # processes that build a missing dataset; null: all cores
+
+evaluation:
+  _target_: shear_pl.studies.evaluation.evaluate
+  weights: ${weights}
+  control: ${control}
+  path: ${data.path}
+  output_dir: ${output_dir}
+  build_dataset: ${data.builder}
+  _recursive_: false

@@ -1,0 +1,8 @@
+defaults:
+  - common
+  - _self_
+  - data: small
+  - solver: auto
+  - override hydra/job_logging: stdout
+
+workers: null # null: all cores, or one process for a GPU

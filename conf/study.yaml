@@ -1,0 +1,7 @@
+defaults:
+  - common
+  - _self_
+  - study: ???
+  - override hydra/job_logging: stdout
+
+output_dir: outputs/studies

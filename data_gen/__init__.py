@@ -1,0 +1,1 @@
+"""Produces datasets: splits, labelling jobs, executors and the shipped labels."""

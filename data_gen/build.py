@@ -1,0 +1,102 @@
+"""Build a dataset, or resume one."""
+
+import dataclasses
+import json
+import logging
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from data_gen import jobs, splits
+from shear_pl._arrays import Array
+from shear_pl._progress import progress
+from shear_pl._system import usable_cores
+from shear_pl._version import library_versions
+from shear_pl._workers import map_in_workers
+from shear_pl.errors import ShearError, require_integer
+from shear_pl.solvers.labellers import Labeller
+from shear_pl.training.store import SPLITS, Rows, Status, Store
+
+log = logging.getLogger(__name__)
+
+Job = Callable[[Array], tuple[Rows, list[str]]]
+
+
+def label_dataset(
+    path: str, sizes: Mapping[str, int], seed: int, solver: Labeller, workers: int | None
+) -> Store:
+    """Draw the shapes of each split and label them with `solver`."""
+    settings = dataclasses.asdict(solver)
+    settings.pop("device", None)  # a store may be resumed on another one
+    if solver.device != "cpu":
+        workers = workers or 1
+    recipe = make_recipe(sizes, seed, settings)
+    return fill(Path(path), recipe, partial(jobs.label, solver), solver.shapes_per_task, workers)
+
+
+def make_recipe(sizes: Mapping[str, int], seed: int, solver: Mapping[str, Any]) -> dict[str, Any]:
+    """Everything that fixes a store's contents, as JSON gives it back."""
+    require_integer("data.seed", seed, 0, splits.MAX_SEED)
+    for split in SPLITS:
+        require_integer(f"data.sizes.{split}", sizes[split], int(split != "test"), splits.MAX_ROWS)
+    counts = {split: sizes[split] for split in SPLITS}
+    recipe = {"shapes": "paper", "seed": seed, "sizes": counts, "solver": solver}
+    return dict(json.loads(json.dumps(recipe)))
+
+
+def fill(path: Path, recipe: dict[str, Any], job: Job, step: int, workers: int | None) -> Store:
+    """Run `job` on the seeds of all pending rows, `step` at a time. This process alone writes."""
+    workers = usable_cores() if workers is None else workers
+    require_integer("workers", workers, 1)
+    with _open_for_writing(path, recipe) as store:
+        tasks = []
+        for split in SPLITS:
+            pending = store.status(split) == Status.PENDING
+            for start in range(0, len(pending), step):
+                if pending[start : start + step].any():
+                    tasks.append((split, start, min(start + step, len(pending))))
+        total = sum(recipe["sizes"].values())
+        done = total - sum(stop - start for _, start, stop in tasks)
+        seeds = (splits.shape_seeds(recipe["seed"], *task) for task in tasks)
+        results = map_in_workers(job, seeds, max(1, min(workers, len(tasks))))
+        with progress(path.name, total, done) as advance:
+            for (split, start, _), (rows, failures) in zip(tasks, results, strict=True):
+                store.write(split, start, rows, failures)
+                advance(len(rows))
+    if failed := store.count(Status.FAILED):
+        log.warning("%d shapes failed; each split's `failure` array says why.", failed)
+    log.info("%s holds %d labelled shapes.", path, total - failed)
+    return store
+
+
+@contextmanager
+def _open_for_writing(path: Path, recipe: dict[str, Any]) -> Iterator[Store]:
+    lock = FileLock(path.with_name(f".{path.name}.lock"), timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise ShearError(f"{path} is being written by another process. Wait for it.") from None
+    except OSError as error:
+        raise ShearError(
+            f"{path} cannot be written ({error.strerror}). Give another data.path."
+        ) from error
+    try:
+        if not path.exists() or (path.is_dir() and not any(path.iterdir())):
+            yield Store.create(path, recipe, library_versions())
+            return
+        store = Store(path, writable=True)
+        for key, value in recipe.items():
+            if store.recipe[key] != value:
+                raise ShearError(
+                    f"{path} was made with {key} {store.recipe[key]}, not {value}. "
+                    "Use those settings, or give another data.path."
+                )
+        for leftover in path.rglob("*.partial"):  # from a write that was killed
+            leftover.unlink()
+        yield store
+    finally:
+        lock.release()

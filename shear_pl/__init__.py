@@ -1,0 +1,37 @@
+"""The Stokes resistance tensor of any particle.
+
+The names below are the whole public Python interface. They load on first use, so that importing
+the package is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from shear_pl._version import __version__
+from shear_pl.errors import ShearError
+
+if TYPE_CHECKING:
+    from shear_pl.geometry.particle import Particle
+    from shear_pl.physics.resistance import Resistance
+    from shear_pl.predict import resistance
+    from shear_pl.readers import load, load_all
+
+__all__ = ["Particle", "Resistance", "ShearError", "__version__", "load", "load_all", "resistance"]
+
+_HOMES = {
+    "Particle": "geometry.particle",
+    "Resistance": "physics.resistance",
+    "resistance": "predict",
+    "load": "readers",
+    "load_all": "readers",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

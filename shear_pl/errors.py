@@ -1,0 +1,35 @@
+"""Faults that the user can mend. Commands print these without a traceback."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+
+
+class ShearError(ValueError):
+    """Bad input. The message names the cause and the remedy."""
+
+
+def require_integer(name: str, value: object, low: int, high: float = math.inf) -> None:
+    """Refuse a setting that is not a whole number from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        span = f"of at least {low}" if high == math.inf else f"from {low} to {high}"
+        raise ShearError(f"{name} is {value!r}; give a whole number {span}.")
+
+
+def require_positive(name: str, value: object, *, or_zero: bool = False) -> None:
+    """Refuse a setting that is not a finite positive number."""
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if not (0 < number < math.inf or (or_zero and number == 0)):
+        raise ShearError(f"{name} is {value!r}; give a positive number{' or 0' * or_zero}.")
+
+
+def require_choice(name: str, value: object, choices: Collection[str]) -> None:
+    """Refuse a setting that is not one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise ShearError(f"{name} is {value!r}; choose from {', '.join(choices)}.")
+
+
+def require_flag(name: str, value: object) -> None:
+    """Refuse a setting that is not true or false."""
+    if not isinstance(value, bool):
+        raise ShearError(f"{name} is {value!r}; give true or false.")

@@ -1,0 +1,1 @@
+"""Particles, meshes and harmonic surfaces."""

@@ -1,0 +1,131 @@
+"""Closed surfaces given by Cartesian spherical harmonics, and their meshes."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from shear_pl._arrays import Array
+from shear_pl.geometry import harmonics, triangles
+from shear_pl.geometry.mesh import Mesh, icosphere
+
+UNIT_VOLUME = 4 * math.pi / 3
+
+
+@dataclass(frozen=True, eq=False)
+class HarmonicSurface:
+    """The map from the unit sphere whose x, y and z have `coefficients` (3, (L+1)^2)."""
+
+    coefficients: Array
+
+    @property
+    def degree(self) -> int:
+        return harmonics.degree_of(self.coefficients)
+
+    @cached_property
+    def _measures(self) -> tuple[float, float, Array]:
+        grid = harmonics.grid(self.degree, max(32, 2 * self.degree + 2))
+        centred = self.coefficients.copy()
+        centred[:, 0] = 0
+        points = grid.synthesise(centred)
+        (tx, ty, tz), (px, py, pz) = grid.gradient(centred)
+        normals = np.array([ty * pz - tz * py, tz * px - tx * pz, tx * py - ty * px]) * grid.weights
+        patches = np.sqrt((normals**2).sum(0))
+        area = float(patches.sum())
+        offset = self.coefficients[:, 0] / math.sqrt(4 * math.pi)
+        return float((points * normals).sum() / 3), area, offset + points @ patches / (area or 1)
+
+    @property
+    def signed_volume(self) -> float:
+        """Negative where the map turns the sphere inside out."""
+        return self._measures[0]
+
+    @property
+    def volume(self) -> float:
+        return abs(self.signed_volume)
+
+    @property
+    def area(self) -> float:
+        return self._measures[1]
+
+    @property
+    def centroid(self) -> Array:
+        """The area-weighted surface centroid, (3,)."""
+        return self._measures[2]
+
+    @property
+    def radius(self) -> float:
+        """That of the sphere of equal volume."""
+        return float(np.cbrt(self.volume / UNIT_VOLUME))
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        """A mesh that is fine enough to stand for the surface."""
+        mesh = compensated_mesh(self.coefficients, 5 if self.degree <= 40 else 6)
+        return mesh if self.signed_volume > 0 else Mesh(mesh.vertices, mesh.faces[:, ::-1])
+
+    def aligned(self) -> "HarmonicSurface":
+        """The same surface, with the parameter sphere turned to a place that the body fixes.
+
+        Afterwards x, y and z of the sphere map, through degree 1, to the long, middle and short
+        axes, and the map keeps its outside out.
+        """
+        turn = np.linalg.svd(harmonics.linear_part(self.coefficients))[2]
+        turn[np.diag(turn) < 0] *= -1
+        if np.linalg.det(turn) * self.signed_volume < 0:
+            turn[2] *= -1
+        if np.allclose(turn, np.eye(3), rtol=0, atol=1e-14):
+            return self
+        return HarmonicSurface(harmonics.compose(self.coefficients, turn.T))
+
+    def canonical(self) -> Array:
+        """The coefficients with the centroid at the origin and a volume of 4 pi / 3."""
+        centred = self.coefficients.copy()
+        centred[:, 0] -= self.centroid * math.sqrt(4 * math.pi)
+        return centred / self.radius
+
+
+@lru_cache(maxsize=8)
+def _mean_squared_edge(subdivisions: int) -> float:
+    return float((triangles.edge_lengths(icosphere(subdivisions).corners) ** 2).mean())
+
+
+def compensated_mesh(coefficients: Array, subdivisions: int) -> Mesh:
+    """An icosphere mesh whose flat faces straddle the surface instead of lying inside it.
+
+    Linear interpolation over edges of length h damps degree l by l (l + 1) h^2 / 16, so each
+    degree is amplified by that much first.
+    """
+    sphere = icosphere(subdivisions)
+    l = harmonics.degrees(harmonics.degree_of(coefficients))
+    gain = 1 + l * (l + 1) * _mean_squared_edge(subdivisions) / 16
+    return sphere.moved(harmonics.evaluate(coefficients * gain, sphere.vertices))
+
+
+def relaxed_mesh(coefficients: Array, subdivisions: int, sweeps: int = 200) -> Mesh:
+    """The paper's mesh: icosphere vertices on the surface, evened out by Lloyd relaxation.
+
+    Each sweep moves every vertex, on the parameter sphere, to the centroid of its faces weighted
+    by their areas in space. It stops once the areas vary by under 10 %; rough shapes never get
+    there, and give their most even mesh within `sweeps`.
+    """
+    sphere = icosphere(subdivisions)
+    best, least_spread = sphere, math.inf
+    for _ in range(sweeps + 1):
+        mesh = sphere.moved(harmonics.evaluate(coefficients, sphere.vertices))
+        areas = triangles.areas(mesh.corners)
+        spread = areas.std() / areas.mean()
+        if spread < least_spread:
+            best, least_spread = mesh, spread
+        if spread < 0.1:
+            break
+        pulled = sphere.vertex_sums(areas[:, None] * sphere.corners.sum(1))
+        sphere = sphere.moved(pulled / np.linalg.norm(pulled, axis=1, keepdims=True))
+    return best
+
+
+def canonical_mesh(mesh: Mesh) -> Mesh:
+    """A solid mesh with its centroid at the origin and a volume of 4 pi / 3."""
+    assert mesh.volume is not None
+    return mesh.moved((mesh.vertices - mesh.centroid) * np.cbrt(UNIT_VOLUME / abs(mesh.volume)))

@@ -1,0 +1,31 @@
+"""Units of length."""
+
+from shear_pl.errors import ShearError
+
+METRES = {
+    "km": 1e3,
+    "m": 1.0,
+    "in": 0.0254,
+    "cm": 1e-2,
+    "mm": 1e-3,
+    "um": 1e-6,
+    "nm": 1e-9,
+    "angstrom": 1e-10,
+    "pm": 1e-12,
+}
+_PREFIXES = {"kilo": "km", "": "m", "centi": "cm", "milli": "mm", "micro": "um", "nano": "nm"}
+_ALIASES = (
+    {prefix + metre: unit for prefix, unit in _PREFIXES.items() for metre in ("metre", "meter")}
+    | dict.fromkeys(["\u00b5m", "\u03bcm", "micron", r"\u00b5m"], "um")
+    | dict.fromkeys(["a", "\u00e5", "\u00e5ngstr\u00f6m"], "angstrom")
+    | {"inch": "in"}
+)
+
+
+def length_unit(text: str) -> str:
+    """Our name for the unit that `text` spells."""
+    word = str(text).strip().lower().removesuffix("s")
+    unit = _ALIASES.get(word, word)
+    if unit not in METRES:
+        raise ShearError(f"the unit {text!r} is unknown; choose from {', '.join(METRES)}.")
+    return unit

@@ -1,0 +1,124 @@
+"""SHEAR, the equivariant network of Pradeep, Dandy, Tsai and Eldredge."""
+
+import numpy as np
+import torch
+from e3nn import o3
+from torch import Tensor, nn
+
+from shear_pl._arrays import Array
+from shear_pl.errors import ShearError, require_choice, require_flag, require_integer
+from shear_pl.models.base import Prediction, Surrogate
+from shear_pl.models.channels import input_channels
+from shear_pl.models.irreps import Constant, Linear, cartesian_basis, decomposition, split
+from shear_pl.models.trunk import Trunk
+
+PAPER_HIDDEN = "32x0e+48x0o+24x1e+36x1o+16x2e+24x2o+8x3e+12x3o+4x4e+8x4o+2x5e+4x5o"
+
+
+class Shear(Surrogate):
+    """Harmonics of a surface in, a positive definite resistance out. The defaults are the paper's.
+
+    Args:
+        hidden: irreps of the hidden features.
+        blocks: residual blocks of tensor product and gate.
+        degree: the highest degree of the input that the products see.
+        coupling_head: predict B too; otherwise it is zero.
+        envelope: add the two envelope channels of `input_channels`.
+        normalised: standardise inputs and outputs, start the skips at the identity, and keep
+            e3nn's path normalisation inside the weights. It changes how the network trains,
+            not what it can represent.
+        product: "fast", or "e3nn" for the stock product. Both take the same weights.
+    """
+
+    name = "shear"
+    oriented = True
+    input_shift: Tensor
+    input_scale: Tensor
+    mean_log: Tensor
+
+    def __init__(
+        self,
+        hidden: str = PAPER_HIDDEN,
+        blocks: int = 4,
+        degree: int = 8,
+        coupling_head: bool = False,
+        envelope: bool = False,
+        normalised: bool = True,
+        product: str = "fast",
+    ) -> None:
+        super().__init__()
+        require_integer("model.blocks", blocks, 1, 12)
+        require_integer("model.degree", degree, 2, 15)
+        require_choice("model.product", product, ("fast", "e3nn"))
+        flags = {"coupling_head": coupling_head, "envelope": envelope, "normalised": normalised}
+        for key, value in flags.items():
+            require_flag(f"model.{key}", value)
+        self.architecture = {"hidden": hidden, "blocks": blocks, "degree": degree, **flags}
+        self.degree, self.envelope, self.normalised = degree, envelope, normalised
+        self.coupling_head = coupling_head
+
+        outputs = o3.Irreps("2x0e+2x2e" + "+0o+1o+2o" * coupling_head)
+        features = _hidden_irreps(hidden, outputs)
+        self.input_irreps, to_irreps = decomposition(degree, 3 if envelope else 1)
+        self._to_irreps = Constant(to_irreps)
+        self._symmetric = Constant(cartesian_basis(0, 2))
+        self._general = Constant(cartesian_basis(0, 1, 2))
+        self.trunk = Trunk(self.input_irreps, features, outputs, blocks, normalised, product)
+        self.head = Linear(features, outputs, normalised=normalised)
+        self.register_buffer("input_shift", torch.zeros(self.input_irreps.dim, 1))
+        self.register_buffer("input_scale", torch.ones(self.input_irreps.dim, 1))
+        self.register_buffer("mean_log", torch.zeros(2))
+        if normalised:
+            for weight in self.head.parameters():
+                weight.data *= 0.05  # start near the mean label
+
+    def inputs(self, coefficients: Array) -> Array:
+        return input_channels(coefficients, self.degree, envelope=self.envelope)
+
+    def _irreps(self, inputs: Tensor) -> Tensor:
+        return self._to_irreps.like(inputs) @ inputs[..., : (self.degree + 1) ** 2].flatten(1).T
+
+    @torch.no_grad()
+    def adapt(self, inputs: Tensor, logs: Tensor) -> None:
+        if not self.normalised:
+            return
+        x, scalars = self._irreps(inputs), self.input_irreps.count("0e")
+        self.input_shift[:scalars] = x[:scalars].mean(1, keepdim=True)
+        scales = []
+        for ir, part in split(x - self.input_shift, self.input_irreps).items():
+            # High degrees matter less, so they start quieter.
+            spread = part.square().mean(1).sqrt().clamp(min=1e-4)
+            scales.append((2 / max(ir.l, 2) / spread).repeat_interleave(ir.dim))
+        self.input_scale[:, 0] = torch.cat(scales)
+        self.mean_log[:] = logs.diagonal(dim1=-2, dim2=-1).mean((0, 2))
+
+    def forward(self, inputs: Tensor) -> Prediction:
+        """`inputs` (n, channels, at least (degree+1)^2) are harmonics, as from `inputs`."""
+        x = (self._irreps(inputs) - self.input_shift) * self.input_scale
+        out = self.head(self.trunk(x)).T
+        traces = out[:, :2] + np.sqrt(3) * self.mean_log
+        parts = torch.cat([traces[..., None], out[:, 2:12].unflatten(1, (2, 5))], 2)
+        logs = torch.tensordot(parts, self._symmetric.like(out), 1)
+        root_a, root_c = torch.linalg.matrix_exp(logs / 2).unbind(1)
+        b = torch.zeros_like(root_a)
+        if self.coupling_head:
+            # R is positive definite exactly when C^-1/2 B A^-1/2 has a norm under one.
+            free = out[:, 12:] / 4
+            bounded = free * (1 + free.square().sum(1, keepdim=True)).rsqrt()
+            b = root_c @ torch.tensordot(bounded, self._general.like(out), 1) @ root_a
+        rows = torch.cat([root_a @ root_a, b.mT], 2), torch.cat([b, root_c @ root_c], 2)
+        return Prediction(logs, torch.cat(rows, 1))
+
+
+def _hidden_irreps(text: str, outputs: o3.Irreps) -> o3.Irreps:
+    try:
+        irreps = o3.Irreps(text).sort().irreps.simplify()
+    except (ValueError, TypeError, AttributeError):
+        raise ShearError(f"model.hidden is {text!r}; give irreps such as 8x0e+4x2e.") from None
+    if not all(ir in irreps for _, ir in outputs) or irreps.lmax > 8 or irreps.dim > 4096:
+        needed = ", ".join(str(ir) for _, ir in outputs)
+        raise ShearError(
+            f"model.hidden is {text!r}; it needs {needed}, no degree above 8, and at most 4096 "
+            "components."
+        )
+    return o3.Irreps(sorted(irreps, key=lambda part: (part.ir.l, -part.ir.p)))

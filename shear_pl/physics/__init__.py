@@ -1,0 +1,1 @@
+"""Resistance tensors and what follows from them."""

@@ -1,0 +1,30 @@
+"""What any method gives for one particle."""
+
+from shear_pl._arrays import Array
+from shear_pl.errors import ShearError
+from shear_pl.geometry.particle import Particle
+from shear_pl.physics.resistance import Resistance
+
+Outcome = Resistance | ShearError
+
+
+def result_for(
+    particle: Particle, matrix: Array, method: str, error: float, warnings: list[str]
+) -> Resistance:
+    return Resistance(
+        matrix=(matrix + matrix.T) / 2,
+        origin=particle.origin,
+        method=method,
+        error_estimate=float(error),
+        warnings=(*particle.warnings, *warnings),
+        name=particle.name,
+        unit=particle.unit,
+        volume=particle.volume,
+        area=particle.area,
+    )
+
+
+def above_tolerance(error: float, tolerance: float) -> str:
+    return (
+        f"the error estimate of {100 * error:.2g} % exceeds the tolerance of {100 * tolerance:g} %"
+    )

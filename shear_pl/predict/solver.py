@@ -1,0 +1,50 @@
+"""Prediction by the solvers."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from shear_pl._system import usable_cores
+from shear_pl.errors import ShearError
+from shear_pl.geometry.particle import Particle
+from shear_pl.physics.tensor import rescale
+from shear_pl.predict.outcome import Outcome, above_tolerance, result_for
+from shear_pl.solvers import bem
+
+_MOST_THREADS = 8  # each may take a gigabyte
+
+
+def solver_predictor(
+    method: str, tolerance: float
+) -> Callable[[Sequence[Particle]], list[Outcome]]:
+    solve = bem.solve
+    if method == "rss":
+        from shear_pl.solvers.rss_ladder import solve
+
+    def predict_one(particle: Particle) -> Outcome:
+        mesh, size = particle._surface.mesh, np.sqrt(particle.area / (4 * np.pi))
+        try:
+            found = solve(mesh.moved((mesh.vertices - particle.origin) / size), tolerance)
+        except ShearError as error:
+            return ShearError(f"{particle.name}: {error}")
+        warnings = []
+        if found.error > tolerance:
+            warnings.append(
+                f"Not converged: with {found.panels:,} panels, as many as {method} can use here, "
+                f"{above_tolerance(found.error, tolerance)}."
+            )
+        return result_for(particle, rescale(found.matrix, size), method, found.error, warnings)
+
+    def predict(particles: Sequence[Particle]) -> list[Outcome]:
+        if method == "rss":  # torch spreads each solve over the cores
+            return [predict_one(particle) for particle in particles]
+        pool = ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS))
+        try:
+            with threadpool_limits(1, "blas"):
+                return list(pool.map(predict_one, particles))
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    return predict

@@ -1,0 +1,167 @@
+"""The fast solver: coarsen or refine a mesh until its resistance meets a tolerance.
+
+Two errors are tracked, each as the largest fraction of any rigid motion's dissipation: that of
+replacing the surface by a coarser one, and that of holding the force constant on each panel.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shear_pl._arrays import Array
+from shear_pl.errors import ShearError
+from shear_pl.geometry import triangles
+from shear_pl.geometry.decimation import decimate, nearest_triangles
+from shear_pl.geometry.mesh import Mesh
+from shear_pl.physics.tensor import rigid_motions
+from shear_pl.solvers import galerkin
+from shear_pl.solvers.galerkin import relative_size
+from shear_pl.solvers.single_layer import SingleLayer
+
+MAX_PANELS = 24_000
+_FIRST_FACES = 1_200
+_FEWEST_PANELS = 400
+_SAMPLES = 12_000  # points at which a coarsened surface is compared with the original
+_MAX_PAIRS = 4_000_000  # of neighbours; quartering the panels must stay within memory
+# What the panels miss is 1.2 times the gain from quartering them on a smooth surface, and 2 to
+# 2.7 times along a sharp edge. The result takes the middle, and the estimate covers both ends.
+_EXTRAPOLATION = 2.0
+_UNCERTAINTY = 0.8
+_FLOOR = 3e-4  # quadrature error that no comparison of two levels reveals
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    matrix: Array  # (6, 6) about the coordinate origin
+    error: float  # a fraction
+    panels: int
+
+
+@dataclass(frozen=True, eq=False)
+class _Level:
+    panels: Array
+    layer: SingleLayer
+    solution: galerkin.Solution
+
+
+def solve(mesh: Mesh, tolerance: float) -> Estimate:
+    """The resistance of `mesh`, which should lie around the origin at unit size.
+
+    The error exceeds `tolerance` where `MAX_PANELS` panels are too few to meet it.
+    """
+    level, shape_error = _coarsest_adequate(mesh, tolerance)
+    # Where the shape alone uses up the tolerance, finer panels would not help.
+    wanted = max(tolerance - shape_error, 0.3 * shape_error, 1.5 * _FLOOR)
+    while True:
+        matrix, panel_error, gains = _extrapolate(level)
+        ranked = np.sort(gains)[::-1]
+        count = np.searchsorted(np.cumsum(ranked), 0.8 * ranked.sum())
+        room = (MAX_PANELS - len(gains)) // 3
+        full = room <= count // 3 or level.layer.pair_count > _MAX_PAIRS
+        if panel_error <= wanted or full:
+            return Estimate(matrix, panel_error + shape_error, len(gains))
+        marked = gains >= 0.99 * ranked[min(count, room)]  # the margin keeps equal panels together
+        finer = triangles.quarter(level.panels[marked]).reshape(-1, 3, 3)
+        level = _solve_level(np.concatenate([level.panels[~marked], finer]), tolerance)
+
+
+def coarsening_error(mesh: Mesh, coarse: Mesh) -> float:
+    """A bound on the fraction by which the resistance of `coarse` differs from that of `mesh`."""
+    return _shape_error(mesh, _solve_level(_panels(coarse), 0.03))
+
+
+def _coarsest_adequate(mesh: Mesh, tolerance: float) -> tuple[_Level, float]:
+    most, faces = MAX_PANELS * 2 // 3, _FIRST_FACES
+    if len(mesh.faces) < most:  # slivers multiply when cut, so it pays to start with fewer
+        faces = max(faces * len(mesh.faces) // len(_panels(mesh)), 150)
+    while len(mesh.faces) > 1.4 * faces:
+        level = _solve_level(_panels(decimate(mesh, faces)), tolerance)
+        error = _shape_error(mesh, level)
+        if error <= 0.7 * tolerance or faces == most:
+            return level, error
+        faces = min(int(faces * np.clip(error / (0.6 * tolerance), 1.5, 5)), most)
+    return _solve_level(_panels(mesh), tolerance), 0.0
+
+
+def _panels(mesh: Mesh) -> Array:
+    # Sorted corners make the cuts independent of the winding, which a mirror reverses.
+    corners = mesh.vertices[np.sort(mesh.faces, axis=1)]
+    corners = corners[triangles.is_sound(corners)]
+    longest = 2.03 * np.sqrt(mesh.area / _FEWEST_PANELS)
+    # Halving a sliver's length takes three pieces, so many slivers must stay longer at first.
+    lengths = triangles.edge_lengths(corners).max(1)
+    while (np.maximum(lengths / longest, 1) ** 1.6 - 1).sum() > 3 * _FEWEST_PANELS + len(corners):
+        longest *= 1.19
+    panels = triangles.refine(corners, longest)[0]
+    if not 0 < len(panels) <= 2 * MAX_PANELS:
+        raise ShearError(
+            f"its mesh cannot be brought to between 1 and {2 * MAX_PANELS:,} sound panels. "
+            "Remesh it with fewer and rounder triangles."
+        )
+    return panels
+
+
+def _solve_level(panels: Array, tolerance: float) -> _Level:
+    layer = SingleLayer(panels)
+    solution = galerkin.solve(layer, min(tolerance / 30, 5e-4))
+    if not solution.last_gain < 0.05:
+        raise ShearError(
+            "the solver's iteration broke down, as happens where faces nearly coincide. "
+            "Remesh the surface, or give a very thin body as a single sheet."
+        )
+    return _Level(panels, layer, solution)
+
+
+def _shape_error(mesh: Mesh, level: _Level) -> float:
+    """Moving a wall by d changes the dissipation by the integral of d (shear stress)^2."""
+    corners = mesh.corners
+    cumulative = np.cumsum(triangles.areas(corners))
+    chosen = np.searchsorted(cumulative, (np.arange(_SAMPLES) + 0.5) / _SAMPLES * cumulative[-1])
+    gaps, nearest = nearest_triangles(corners[chosen].mean(1), level.panels)
+    stress = 8 * np.pi * level.solution.forces / level.layer.areas[:, None, None]
+    normals = level.layer.normals
+    stress -= normals[:, :, None] * (normals[:, None] @ stress)
+    swept = np.bincount(nearest, gaps * cumulative[-1] / _SAMPLES, len(stress))
+    change = np.einsum("n,nik,nil->kl", swept, stress, stress, optimize=True)
+    # A thin spike has too little area to be sampled, but shows in the body's extent.
+    directions = np.linalg.eigh(triangles.second_moment(level.panels))[1]
+    extents = [np.ptp(p.reshape(-1, 3) @ directions, axis=0) for p in (mesh.vertices, level.panels)]
+    lost = abs(extents[0] - extents[1]).max() / extents[0].max()
+    return relative_size(change, level.solution.matrix) + float(lost**2)
+
+
+def _extrapolate(level: _Level) -> tuple[Array, float, Array]:
+    """A better matrix, its error, and what quartering each panel would gain (n,).
+
+    The solution is tested on quartered panels. It moves each whole panel at the right speed,
+    but not each quarter, and what it misses there is what finer forces would add.
+    """
+    quarters = triangles.quarter(level.panels).reshape(-1, 3, 3)
+    layer = SingleLayer(quarters, reach=3.5 if level.layer.pair_count < _MAX_PAIRS / 5 else 2)
+    forces = level.solution.forces.repeat(4, axis=0) / 4
+    motions = rigid_motions(layer.centres)
+    slip = motions - layer(forces)
+    work = forces.reshape(-1, 6).T @ (motions + slip).reshape(-1, 6)
+    matrix = 4 * np.pi * (work + work.T)
+
+    # One step of the iteration, along forces that add up to zero on each whole panel.
+    slip = _within_panels(slip)
+    direction = _within_panels(layer.precondition(slip))
+    image = layer(direction).reshape(-1, 6)
+    direction, slip = direction.reshape(-1, 6), slip.reshape(-1, 6)
+    pull = direction.T @ slip
+    step = np.linalg.pinv(direction.T @ image, rcond=1e-12, hermitian=True) @ pull
+    gain = 8 * np.pi * pull.T @ step
+    coarse = level.solution.matrix
+    shares = (direction @ step @ np.linalg.inv(coarse)) * slip
+    gains = abs(shares.reshape(len(level.panels), -1).sum(1))
+    # Quadrature errors at least halve on quarters, so no more than as much again remains.
+    quadrature = relative_size(matrix - coarse, coarse) + _FLOOR
+    error = _UNCERTAINTY * relative_size(gain, coarse) + quadrature + level.solution.last_gain
+    return matrix + _EXTRAPOLATION * gain, error, gains
+
+
+def _within_panels(values: Array) -> Array:
+    """Values on quarters (4 n, 3, 6), less their mean over each panel."""
+    grouped = values.reshape(-1, 4, 3, 6)
+    return (grouped - grouped.mean(1, keepdims=True)).reshape(values.shape)

@@ -1,0 +1,336 @@
+"""The Stokes single-layer operator on flat panels that each carry a constant force density.
+
+Entry (i, j) is the Stokeslet I / r + r r^T / r^3 averaged over both panels. Distant pairs are
+point Stokeslets, summed on the fly in float32; near pairs store a correction to that. Symmetric
+blocks are held as (xx, yy, zz, xy, xz, yz).
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from shear_pl._arrays import Array
+from shear_pl._jit import helper, kernel
+from shear_pl._simd import load, rsqrt, splat, store
+from shear_pl.errors import ShearError
+from shear_pl.geometry import triangles
+
+_LANES = 16
+_COLUMNS = 8  # the six rigid motions, padded to a vector
+_STIFFNESS = 0.18  # of the preconditioner; the step count is flat from half to twice this
+_MAX_PAIRS = 40_000_000  # 1.3 GB
+
+_Point = tuple[float, float, float]
+
+
+class SingleLayer:
+    """The operator on `corners` (n, 3, 3), which should lie around the origin at unit size.
+
+    Pairs within `reach` times the sum of their radii are near, and integrated by Gauss's
+    rule; those that touch are integrated exactly over one of the two panels.
+    """
+
+    def __init__(self, corners: Array, reach: float = 2.0) -> None:
+        self.centres = corners.mean(1)
+        normals = triangles.area_vectors(corners)
+        self.areas = np.linalg.norm(normals, axis=1)
+        self.normals = normals / self.areas[:, None]
+        radii = np.linalg.norm(corners - self.centres[:, None], axis=2).max(1)
+        self._points = np.zeros((3, -(-len(corners) // _LANES) * _LANES), np.float32)
+        self._points[:, : len(corners)] = self.centres.T
+        # Capping each point Stokeslet keeps float32 from cancelling against its correction.
+        self._floors = np.ones(self._points.shape[1], np.float32)
+        self._floors[: len(corners)] = radii**2 / 4
+
+        ranges = (reach * radii).astype(np.float32)
+        self._starts = np.concatenate([[0], np.cumsum(_count_near(self._points, ranges))])
+        self.pair_count = int(self._starts[-1])
+        if self.pair_count > _MAX_PAIRS:
+            raise ShearError(
+                f"its {len(corners):,} panels are so thin or crowded that {self.pair_count:,} "
+                f"pairs are neighbours; the limit is {_MAX_PAIRS:,}. Remesh it with rounder "
+                "triangles, or raise the tolerance."
+            )
+        self._neighbours = _list_near(self._points, ranges, self._starts)
+        self._corrections = _near_corrections(
+            self._starts,
+            self._neighbours,
+            _panel_table(corners, self.normals),
+            triangles.THREE_POINTS.nodes @ corners,
+            self.centres,
+            radii,
+            self.areas,
+        )
+        self._stiffness = _stiffness(
+            self._starts, self._neighbours, self.centres, radii, self.areas
+        )
+        self._stiffness *= _STIFFNESS * np.sqrt(self.areas.sum() / (4 * np.pi))
+
+    def __call__(self, forces: Array) -> Array:
+        """8 pi mu times the panels' mean velocities under their total forces, both (n, 3, 6)."""
+        padded = _pad(forces)
+        far = _far_flow(self._points, self._floors, padded)
+        near = _near_flow(self._starts, self._neighbours, self._corrections, padded)
+        return np.add(far.T[: len(forces)], near[..., :6], dtype=np.float64)
+
+    def precondition(self, velocities: Array) -> Array:
+        """Roughly the forces behind `velocities`, up to a factor; both (n, 3, 6).
+
+        The inverse of a single layer acts like the square root of the surface Laplacian, whose
+        kernel is 1 / r^3. Its near part is enough to cut the steps by a third.
+        """
+        near = _differences(self._starts, self._neighbours, self._stiffness, _pad(velocities))
+        return self.areas[:, None, None] * velocities + near[..., :6]
+
+
+def _pad(columns: Array) -> Array:
+    padded = np.zeros((len(columns), 3, _COLUMNS), np.float32)
+    padded[..., :6] = columns
+    return padded
+
+
+def _panel_table(corners: Array, normals: Array) -> Array:
+    """Rows (n, 11, 3): corners, edge tangents, outward edge normals, normal, edge lengths."""
+    edges = np.roll(corners, -1, axis=1) - corners
+    lengths = np.linalg.norm(edges, axis=2)
+    tangents = edges / lengths[..., None]
+    outward = np.cross(tangents, normals[:, None])
+    return np.concatenate([corners, tangents, outward, normals[:, None], lengths[:, None]], axis=1)
+
+
+@helper
+def _is_near(points: Array, reach: Array, i: int, j: int) -> bool:
+    x, y, z = points[0, i] - points[0, j], points[1, i] - points[1, j], points[2, i] - points[2, j]
+    return x * x + y * y + z * z < (reach[i] + reach[j]) ** 2
+
+
+@kernel
+def _count_near(points: Array, reach: Array) -> Array:
+    counts = np.empty(len(reach), np.int64)
+    for i in range(len(reach)):
+        count = 0
+        for j in range(i + 1):
+            count += _is_near(points, reach, i, j)
+        counts[i] = count
+    return counts
+
+
+@kernel
+def _list_near(points: Array, reach: Array, starts: Array) -> Array:
+    """The neighbours j <= i of each panel i, in rows that begin at `starts`."""
+    neighbours = np.full(starts[-1], -1, np.int32)
+    flags = np.zeros(len(reach) + 8, np.uint8)
+    words = flags[: len(flags) // 8 * 8].view(np.uint64)
+    for i in range(len(reach)):
+        for j in range(i + 1):
+            flags[j] = _is_near(points, reach, i, j)
+        # Downwards, so that the panel itself is kept if rounding differs from the count.
+        slot = starts[i + 1]
+        for word in range(i // 8, -1, -1):
+            if words[word]:
+                for j in range(8 * word + 7, 8 * word - 1, -1):
+                    if flags[j] and slot > starts[i]:
+                        slot -= 1
+                        neighbours[slot] = j
+    return neighbours
+
+
+@helper
+def _dot(a: Any, b: Any) -> Any:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@helper
+def _minus(a: Any, b: Any) -> Any:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@helper
+def _row(table: Array, i: int, row: int) -> _Point:
+    return table[i, row, 0], table[i, row, 1], table[i, row, 2]
+
+
+@helper
+def _add_block(block: Any, weight: float, isotropic: float, a: Any, b: Any) -> Any:
+    """block + weight (isotropic I + the symmetric part of a b^T)."""
+    return (
+        block[0] + weight * (isotropic + a[0] * b[0]),
+        block[1] + weight * (isotropic + a[1] * b[1]),
+        block[2] + weight * (isotropic + a[2] * b[2]),
+        block[3] + weight * (a[0] * b[1] + a[1] * b[0]) / 2,
+        block[4] + weight * (a[0] * b[2] + a[2] * b[0]) / 2,
+        block[5] + weight * (a[1] * b[2] + a[2] * b[1]) / 2,
+    )
+
+
+@helper
+def _add_stokeslet(block: Any, weight: float, r: _Point, floor: float) -> Any:
+    inverse = 1 / math.sqrt(max(_dot(r, r), floor))
+    unit = r[0] * inverse, r[1] * inverse, r[2] * inverse
+    return _add_block(block, weight * inverse, 1.0, unit, unit)
+
+
+@helper
+def _add_panel(block: Any, weight: float, point: _Point, panels: Array, j: int) -> Any:
+    """Add the exact integral of the Stokeslet over panel j, seen from `point`.
+
+    The divergence theorem turns it into the panel's solid angle and one logarithm an edge.
+    """
+    a = _minus(_row(panels, j, 0), point)
+    b = _minus(_row(panels, j, 1), point)
+    c = _minus(_row(panels, j, 2), point)
+    normal = _row(panels, j, 9)
+    ra, rb, rc = math.sqrt(_dot(a, a)), math.sqrt(_dot(b, b)), math.sqrt(_dot(c, c))
+    height = _dot(a, normal)
+    b_cross_c = b[1] * c[2] - b[2] * c[1], b[2] * c[0] - b[0] * c[2], b[0] * c[1] - b[1] * c[0]
+    half_solid_angle = math.atan2(
+        abs(_dot(a, b_cross_c)), ra * rb * rc + _dot(a, b) * rc + _dot(a, c) * rb + _dot(b, c) * ra
+    )
+    face_term = 2 * abs(height) * half_solid_angle
+    potential = -face_term  # becomes the integral of 1 / r
+    for edge, start, r0, r1 in ((0, a, ra, rb), (1, b, rb, rc), (2, c, rc, ra)):
+        length = panels[j, 10, edge]
+        tangent, outward = _row(panels, j, 3 + edge), _row(panels, j, 6 + edge)
+        logarithm = math.log((r0 + r1 + length) / max(r0 + r1 - length, 1e-14 * length))
+        across, up = _dot(start, outward) * logarithm, 2 * height * logarithm
+        potential += across
+        moment = (
+            across * outward[0] + up * normal[0] + (r1 - r0) * tangent[0],
+            across * outward[1] + up * normal[1] + (r1 - r0) * tangent[1],
+            across * outward[2] + up * normal[2] + (r1 - r0) * tangent[2],
+        )
+        block = _add_block(block, -weight, 0.0, outward, moment)
+    excess = face_term - potential
+    scaled = excess * normal[0], excess * normal[1], excess * normal[2]
+    return _add_block(block, weight, 2 * potential, scaled, normal)
+
+
+@kernel
+def _near_corrections(
+    starts: Array,
+    neighbours: Array,
+    panels: Array,
+    nodes: Array,
+    centres: Array,
+    radii: Array,
+    areas: Array,
+) -> Array:
+    corrections = np.zeros((len(neighbours), 6), np.float32)
+    for i in range(len(radii)):
+        for slot in range(starts[i], starts[i + 1]):
+            j = neighbours[slot]
+            if j < 0:
+                continue
+            r = _minus(centres[i], centres[j])
+            block = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+            if _dot(r, r) < (radii[i] + radii[j]) ** 2:
+                # Both ways round, to stay symmetric. `_near_flow` visits i = j twice instead.
+                for p in range(3):
+                    block = _add_panel(block, 1 / (6 * areas[j]), _row(nodes, i, p), panels, j)
+                    if i != j:
+                        block = _add_panel(block, 1 / (6 * areas[i]), _row(nodes, j, p), panels, i)
+            else:
+                for p in range(3):
+                    for q in range(3):
+                        gap = _minus(_row(nodes, i, p), _row(nodes, j, q))
+                        block = _add_stokeslet(block, 1 / 9, gap, 0.0)
+            floor = (radii[i] ** 2 + radii[j] ** 2) / 4
+            block = _add_stokeslet(block, -0.5 if i == j else -1.0, r, floor)
+            for k in range(6):
+                corrections[slot, k] = block[k]
+    return corrections
+
+
+@kernel
+def _near_flow(starts: Array, neighbours: Array, corrections: Array, forces: Array) -> Array:
+    flow = np.zeros_like(forces)
+    for i in range(len(forces)):
+        for slot in range(starts[i], starts[i + 1]):
+            j = np.int64(neighbours[slot])
+            if j < 0:
+                continue
+            xx, yy, zz, xy, xz, yz = corrections[slot]
+            for target, source in ((i, j), (j, i)):
+                at = 3 * _COLUMNS * source
+                x = load(forces, at, _COLUMNS)
+                y = load(forces, at + _COLUMNS, _COLUMNS)
+                z = load(forces, at + 2 * _COLUMNS, _COLUMNS)
+                at = 3 * _COLUMNS * target
+                for a, b, c in ((xx, xy, xz), (xy, yy, yz), (xz, yz, zz)):
+                    store(flow, at, load(flow, at, _COLUMNS) + x * a + y * b + z * c)
+                    at += _COLUMNS
+    return flow
+
+
+@kernel
+def _stiffness(
+    starts: Array, neighbours: Array, centres: Array, radii: Array, areas: Array
+) -> Array:
+    weights = np.zeros(len(neighbours), np.float32)
+    for i in range(len(radii)):
+        for slot in range(starts[i], starts[i + 1]):
+            j = neighbours[slot]
+            if j >= 0:
+                r = _minus(centres[i], centres[j])
+                square = _dot(r, r) + 0.1 * (radii[i] + radii[j]) ** 2
+                weights[slot] = areas[i] * areas[j] / (square * math.sqrt(square))
+    return weights
+
+
+@kernel
+def _differences(starts: Array, neighbours: Array, weights: Array, values: Array) -> Array:
+    """The graph Laplacian of near pairs, applied to `values` (n, 3, 8)."""
+    out = np.zeros_like(values)
+    for i in range(len(values)):
+        for slot in range(starts[i], starts[i + 1]):
+            j = neighbours[slot]
+            if j < 0:
+                continue
+            for axis in range(3):
+                here, there = (3 * i + axis) * _COLUMNS, (3 * j + axis) * _COLUMNS
+                pull = (load(values, here, _COLUMNS) - load(values, there, _COLUMNS)) * weights[
+                    slot
+                ]
+                store(out, here, load(out, here, _COLUMNS) + pull)
+                store(out, there, load(out, there, _COLUMNS) - pull)
+    return out
+
+
+@helper
+def _add_flow(u: Any, stokeslet: Any, forces: Array, j: int, column: int) -> Any:
+    xx, yy, zz, xy, xz, yz = stokeslet
+    x, y, z = forces[j, 0, column], forces[j, 1, column], forces[j, 2, column]
+    return (
+        u[0] + xx * x + xy * y + xz * z,
+        u[1] + xy * x + yy * y + yz * z,
+        u[2] + xz * x + yz * y + zz * z,
+    )
+
+
+@kernel
+def _far_flow(points: Array, floors: Array, forces: Array) -> Array:
+    """Point Stokeslets between all centres, as (6, 3, padded n); each lane is one target."""
+    n = points.shape[1]
+    flow = np.empty((6, 3, n), np.float32)
+    for i in range(0, n, _LANES):
+        px, py = load(points, i, _LANES), load(points, n + i, _LANES)
+        pz, floor = load(points, 2 * n + i, _LANES), load(floors, i, _LANES)
+        zero = splat(0, px)
+        u0 = u1 = u2 = u3 = u4 = u5 = (zero, zero, zero)
+        for j in range(len(forces)):
+            x, y, z = px - points[0, j], py - points[1, j], pz - points[2, j]
+            s = rsqrt(x * x + y * y + z * z, floor + floors[j])
+            cube = s * s * s
+            sx, sy = x * cube, y * cube
+            stokeslet = s + sx * x, s + sy * y, s + cube * z * z, sx * y, sx * z, sy * z
+            u0 = _add_flow(u0, stokeslet, forces, j, 0)
+            u1 = _add_flow(u1, stokeslet, forces, j, 1)
+            u2 = _add_flow(u2, stokeslet, forces, j, 2)
+            u3 = _add_flow(u3, stokeslet, forces, j, 3)
+            u4 = _add_flow(u4, stokeslet, forces, j, 4)
+            u5 = _add_flow(u5, stokeslet, forces, j, 5)
+        for column, u in enumerate((u0, u1, u2, u3, u4, u5)):
+            for axis in range(3):
+                store(flow, (3 * column + axis) * n + i, u[axis])
+    return flow

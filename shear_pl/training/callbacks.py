@@ -1,0 +1,64 @@
+"""Checks that run with each validation."""
+
+import logging
+from typing import Any
+
+import lightning
+import numpy as np
+
+from shear_pl._arrays import Array
+from shear_pl.errors import require_integer, require_positive
+from shear_pl.geometry.descriptors import describe_shapes
+from shear_pl.training import metrics
+
+log = logging.getLogger(__name__)
+
+
+class EquivarianceCheck(lightning.Callback):
+    """Logs `val/equivariance`, the worst residual over rotations and reflections."""
+
+    def __init__(self, shapes: int = 32, turns: int = 4, tolerance: float = 1e-4) -> None:
+        require_integer("callbacks.equivariance.shapes", shapes, 1)
+        require_integer("callbacks.equivariance.turns", turns, 1)
+        require_positive("callbacks.equivariance.tolerance", tolerance)
+        self.shapes, self.turns, self.tolerance = shapes, turns, tolerance
+
+    def on_validation_epoch_end(self, trainer: Any, module: Any) -> None:
+        if not module.model.oriented:
+            return
+        inputs = trainer.datamodule.val.inputs[: self.shapes].to(module.device)
+        turns = metrics.random_orthogonal(self.turns, trainer.current_epoch)
+        worst = float(metrics.equivariance_errors(module.model, inputs, turns).max())
+        module.log("val/equivariance", worst)
+        if not worst <= self.tolerance:
+            log.warning("The model is not equivariant: the residual is %.1e.", worst)
+
+
+class CorrelationComparison(lightning.Callback):
+    """Logs `val/<quantity>/<method>`, the mean percentage error of the model and each baseline.
+
+    The quantities are the paper's K_avg, K_avg_C, D_T and D_R, on the first `shapes` shapes.
+    """
+
+    def __init__(self, shapes: int = 2000) -> None:
+        require_integer("callbacks.correlations.shapes", shapes, 1)
+        self.shapes = shapes
+        self._baselines: dict[str, dict[str, Array]] = {}
+        self._matrices: list[Array] = []
+
+    def on_validation_epoch_start(self, trainer: Any, module: Any) -> None:
+        self._matrices = []
+
+    def on_validation_batch_end(self, trainer: Any, module: Any, outputs: Any, *_: Any) -> None:  # type: ignore[override]
+        self._matrices.append(outputs.double().cpu().numpy())
+
+    def on_validation_epoch_end(self, trainer: Any, module: Any) -> None:
+        matrices = np.concatenate(self._matrices)[: self.shapes]
+        rows, count = trainer.datamodule.val_rows[: self.shapes], len(matrices)
+        if not self._baselines:
+            self._baselines = metrics.baseline_scalars(describe_shapes(rows.coefficients))
+        truth = metrics.scalars(rows.resistance[:count])
+        for method, values in ({"model": metrics.scalars(matrices)} | self._baselines).items():
+            for name, value in values.items():
+                error = metrics.percentage_errors(value[:count], truth[name])["mean"]
+                module.log(f"val/{name}/{method}", error)

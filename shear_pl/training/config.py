@@ -1,0 +1,34 @@
+"""From Hydra's config to objects, with one clear message for a wrong value."""
+
+import inspect
+from typing import Any
+
+from hydra.errors import InstantiationException
+from hydra.utils import instantiate
+from omegaconf import DictConfig, OmegaConf
+
+from shear_pl.errors import ShearError
+
+
+def build(config: DictConfig, key: str, **extra: Any) -> Any:
+    """The object that `config` describes at `key`."""
+    node = OmegaConf.select(config, key, throw_on_missing=True)
+    if not isinstance(node, DictConfig) or "_target_" not in node:
+        raise ShearError(f"{key} is {node!r}; choose it from its config group, as --help lists.")
+    try:
+        return instantiate(node, _convert_="object", **extra)
+    except InstantiationException as error:
+        cause = error.__cause__ or error
+        if isinstance(cause, ShearError):
+            raise cause from None
+        raise ShearError(f"The settings under {key} are wrong: {cause}") from error
+
+
+def build_job(config: DictConfig, key: str) -> Any:
+    """The function at `key`, with its arguments checked and bound but not yet called."""
+    job = build(config, key, _partial_=True)
+    try:
+        inspect.signature(job.func).bind_partial(**job.keywords)
+    except TypeError as error:
+        raise ShearError(f"The settings under {key} are wrong: {error}.") from error
+    return job

@@ -1,0 +1,43 @@
+"""From a trained model to a weights file with an error estimate."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+
+from shear_pl._arrays import Array
+from shear_pl.models.base import Surrogate
+from shear_pl.models.calibration import Calibration, difficulty, fit_weights
+from shear_pl.models.weights import Trained, predict_canonical, save_weights
+from shear_pl.physics.tensor import block_errors
+from shear_pl.training.refit import refit
+from shear_pl.training.store import Rows
+
+_REFITS = 2000
+
+
+def model_errors(model: Surrogate, predicted: Array, labels: Array) -> Array:
+    """Errors (n, 3) of A, B and C; of their eigenvalues for a model that gives no more."""
+    return block_errors(predicted, model.target(torch.from_numpy(labels)).matrix.numpy())
+
+
+def export(model: Surrogate, val: Rows, provenance: dict[str, Any], path: Path) -> dict[str, float]:
+    """Calibrate on `val`, write the weights, and return the mean validation errors."""
+    model = model.cpu().float().eval()
+    errors = model_errors(model, predict_canonical(model, val.coefficients), val.resistance)
+    summary = {
+        f"error_{block}": float(error)
+        for block, error in zip("ABC", errors.mean(0), strict=True)
+        if model.oriented or block != "B"
+    }
+    calibration = None
+    if model.oriented:
+        refits = refit(val[:_REFITS])
+        fitted = block_errors(predict_canonical(model, refits.coefficients), refits.resistance)
+        calibration = Calibration(
+            fit_weights(difficulty(val.coefficients, np.zeros(len(val))), errors.max(1)),
+            fit_weights(difficulty(refits.coefficients, refits.residuals), fitted.max(1)),
+        )
+    save_weights(Trained(model, calibration, provenance | {"validation": summary}), path)
+    return summary

@@ -1,0 +1,56 @@
+"""The LightningModule that trains every model."""
+
+from typing import Any
+
+import lightning
+import torch
+from torch import Tensor
+
+from shear_pl.errors import ShearError
+from shear_pl.models.base import Surrogate
+from shear_pl.training.data import Batch
+from shear_pl.training.metrics import LogEuclideanLoss, block_errors
+from shear_pl.training.optimizers import AdamW
+
+CHECKPOINT_VERSION = 1
+
+
+class ResistanceModule(lightning.LightningModule):
+    """Logs `train/loss`, `val/loss` and the mean errors `val/error_A`, `_B` and `_C`."""
+
+    def __init__(self, model: Surrogate, loss: LogEuclideanLoss, optimizer: AdamW) -> None:
+        super().__init__()
+        self.model, self.loss, self.optimizer = model, loss, optimizer
+
+    def training_step(self, batch: Batch, batch_index: int) -> Tensor:
+        inputs, target = batch
+        loss = self.loss(self.model(inputs), target, coupling=self.model.coupling_head)
+        if not torch.isfinite(loss):
+            raise ShearError(
+                f"The loss is not finite at step {self.global_step}. Lower optimizer.lr."
+            )
+        self.log("train/loss", loss, batch_size=len(inputs))
+        return loss
+
+    def validation_step(self, batch: Batch, batch_index: int) -> Tensor:
+        """Returns the predicted matrices, for callbacks."""
+        inputs, target = batch
+        prediction = self.model(inputs)
+        a, b, c = block_errors(prediction.matrix, target.matrix).mean(0)
+        loss = self.loss(prediction, target, coupling=self.model.coupling_head)
+        self.log_dict({"val/error_A": a, "val/error_C": c}, batch_size=len(inputs), prog_bar=True)
+        self.log("val/loss", loss, batch_size=len(inputs))
+        if self.model.oriented:
+            self.log("val/error_B", b, batch_size=len(inputs))
+        return prediction.matrix  # type: ignore[no-any-return]
+
+    def configure_optimizers(self) -> Any:
+        steps = int(self.trainer.estimated_stepping_batches)
+        optimizer, scheduler = self.optimizer.build(self.parameters(), steps)
+        return {
+            "optimizer": optimizer,
+            "lr_scheduler": {"scheduler": scheduler, "interval": "step"},
+        }
+
+    def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        checkpoint["format_version"] = CHECKPOINT_VERSION
