@@ -12,15 +12,26 @@ from shear_pl.errors import ShearError
 
 if TYPE_CHECKING:
     from shear_pl.geometry.particle import Particle
+    from shear_pl.physics.quantities import quantities
     from shear_pl.physics.resistance import Resistance
     from shear_pl.predict import resistance
     from shear_pl.readers import load, load_all
 
-__all__ = ["Particle", "Resistance", "ShearError", "__version__", "load", "load_all", "resistance"]
+__all__ = [
+    "Particle",
+    "Resistance",
+    "ShearError",
+    "__version__",
+    "load",
+    "load_all",
+    "quantities",
+    "resistance",
+]
 
 _HOMES = {
     "Particle": "geometry.particle",
     "Resistance": "physics.resistance",
+    "quantities": "physics.quantities",
     "resistance": "predict",
     "load": "readers",
     "load_all": "readers",

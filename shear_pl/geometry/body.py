@@ -8,7 +8,9 @@ from shear_pl._arrays import Array
 from shear_pl.errors import ShearError
 from shear_pl.geometry import topology, triangles
 from shear_pl.geometry.mesh import Mesh, compact
+from shear_pl.geometry.winding import Winding
 
+_NUDGE = 1e-6  # of the body's size: how far from a face its sides are probed
 _MOSTLY_SHEET = 0.1  # beyond this share of the area, the closed parts' volume would mislead
 
 
@@ -24,15 +26,63 @@ class Body:
     volume: float | None
     area: float
     centroid: Array  # (3,)
-    parts: Array  # (F,), the separate body that each face belongs to, counted from 0
-
-    @property
-    def part_count(self) -> int:
-        return int(self.parts.max()) + 1
+    part_count: int = 1  # of separate bodies
+    meshing_error: float = 0.0  # of the tensor, where `mesh` stands for spheres or the like
 
 
-def wetted_body(vertices: Array, faces: Array) -> tuple[Body, list[str]]:
+@dataclass(frozen=True, eq=False)
+class _Shells:
+    """Outward-facing shells at unit size, with their exposed pieces."""
+
+    mesh: Mesh
+    parts: Array  # (F,), the separate body of each face
+    pieces: Array  # (n, 3, 3)
+    owner: Array  # (n,), the face of each piece
+    sheet: Array  # (F,), whether the fluid touches both sides
+    middle: Array
+    size: float
+    notes: list[str]
+
+
+def wetted_body(vertices: Array, faces: Array, keep_holes: bool = False) -> tuple[Body, list[str]]:
     """The body that `vertices` (V, 3) and `faces` (F, 3) describe, and a note on each repair."""
+    shells = _find_shells(vertices, faces, keep_holes)
+    notes, sheet, size = shells.notes, shells.sheet[shells.owner], shells.size
+    areas, centroid = triangles.areas(shells.pieces), triangles.centroid(shells.pieces)
+    volume = triangles.cone_volumes(shells.pieces[~sheet] - centroid).sum()
+    sheet_share = areas[sheet].sum() / areas.sum()
+    encloses = sheet_share < _MOSTLY_SHEET and volume > 1e-9 * areas.sum()
+    if not encloses:
+        notes.append("The surface is an open sheet: it has a tensor, but no volume.")
+    elif sheet_share > 1e-6:
+        notes.append(f"{sheet_share:.1%} of the surface is an open sheet, which adds no volume.")
+
+    wet = np.unique(shells.owner)
+    vertices, faces = shells.mesh.vertices * size + shells.middle, shells.mesh.faces[wet]
+    body = Body(
+        Mesh(*compact(vertices, faces), bool(encloses and shells.mesh.solid)),
+        float(volume * size**3) if encloses else None,
+        float(areas.sum() * size**2),
+        centroid * size + shells.middle,
+        len(np.unique(shells.parts[wet])),
+    )
+    return body, notes
+
+
+def separate_bodies(
+    vertices: Array, faces: Array, keep_holes: bool
+) -> tuple[list[tuple[Array, Array]], list[str]]:
+    """Vertices and faces of each body that touches no other, and a note on each repair."""
+    shells = _find_shells(vertices, faces, keep_holes)
+    vertices = shells.mesh.vertices * shells.size + shells.middle
+    bodies = []
+    for members in topology.groups(shells.parts):
+        used, faces = np.unique(shells.mesh.faces[members], return_inverse=True)
+        bodies.append((vertices[used], faces.reshape(-1, 3)))
+    return bodies, shells.notes
+
+
+def _find_shells(vertices: Array, faces: Array, keep_holes: bool) -> _Shells:
     vertices, faces = compact(vertices, faces)
     middle, size = (vertices.max(0) + vertices.min(0)) / 2, np.ptp(vertices, axis=0).max()
     vertices = (vertices - middle) / (size or 1)
@@ -42,46 +92,56 @@ def wetted_body(vertices: Array, faces: Array) -> tuple[Body, list[str]]:
         raise ShearError("its faces have no area. Export the surface again.")
 
     distinct = topology.first_equal_row(np.sort(faces, axis=1)) == np.arange(len(faces))
-    _note(notes, (~distinct).sum(), "Dropped {} repeated face{s}.")
-    vertices, faces, holes = topology.close_small_holes(vertices, faces[distinct])
-    _note(notes, holes, "Closed {} small hole{s}.")
+    repeats, faces = faces[~distinct], faces[distinct]
+    if not keep_holes:
+        area = triangles.areas(vertices[faces]).sum()
+        vertices, faces, holes = topology.close_holes(vertices, faces)
+        share = f"{100 * holes.sum() / area:.2g} %"
+        _note(
+            notes,
+            len(holes),
+            "Closed {} hole{s}, adding " + share + " to the area (see --keep-holes).",
+        )
 
-    outside, shells = topology.outer_sides(vertices, faces)
+    outside, shell = topology.outer_sides(vertices, faces)
+    tangled = outside.all(1).any() and not len(topology.open_edges(faces)[0])
+    if tangled:  # closed, yet its inside leaks out: faces cross where they meet
+        faces = np.concatenate([faces, repeats])
+        outside, shell = _sides_by_rays(vertices, faces), topology.pieces(faces)
+    else:
+        _note(notes, len(repeats), "Dropped {} repeated face{s}.")
     inward, kept = outside[:, 1] & ~outside[:, 0], outside.any(1)
     _note(notes, inward.sum(), "Turned {} face{s} outward.")
     _note(notes, (~kept).sum(), "Dropped {} face{s} of inner walls.")
     faces = np.where(inward[:, None], faces[:, ::-1], faces)[kept]
-    sheet, shells = outside.all(1)[kept], shells[kept]
+    sheet, shell = outside.all(1)[kept], shell[kept]
 
-    corners, owner, parts = vertices[faces], np.arange(len(faces)), topology.pieces(faces)
-    whole = True
-    if shells.min() != shells.max() and not sheet.all():
-        corners, owner, links = _exposed(corners, shells, sheet)
-        whole = not links.size
-        piece_of_shell = np.zeros(shells.max() + 1, np.int64)
-        piece_of_shell[shells] = parts
-        parts = topology.components(parts.max() + 1, *piece_of_shell[links])[parts]
-        _note(notes, not whole, "Left out the surface that lies inside overlaps and cavities.")
+    pieces, owner, parts = vertices[faces], np.arange(len(faces)), topology.pieces(faces)
+    solid = not sheet.any()
+    if (tangled or shell.min() != shell.max()) and not sheet.all():
+        exposed, their_faces, links = _exposed(pieces, shell, sheet)
+        if links.size:
+            pieces, owner, solid = exposed, their_faces, False
+            part_of_shell = np.zeros(shell.max() + 1, np.int64)
+            part_of_shell[shell] = parts
+            parts = topology.components(parts.max() + 1, *part_of_shell[links])[parts]
+            notes.append("Left out the surface that lies inside overlaps and cavities.")
+    return _Shells(Mesh(vertices, faces, solid), parts, pieces, owner, sheet, middle, size, notes)
 
-    areas, centroid = triangles.areas(corners), triangles.centroid(corners)
-    volume = triangles.cone_volumes(corners[~sheet[owner]] - centroid).sum()
-    sheet_share = areas[sheet[owner]].sum() / areas.sum()
-    encloses = sheet_share < _MOSTLY_SHEET and volume > 1e-9 * areas.sum()
-    if not encloses:
-        notes.append("The surface is an open sheet: it has a tensor, but no volume.")
-    elif sheet_share > 1e-6:
-        notes.append(f"{sheet_share:.1%} of the surface is an open sheet, which adds no volume.")
 
-    wet = np.unique(owner)
-    solid = bool(encloses and whole and not sheet.any())
-    body = Body(
-        Mesh(*compact(vertices * size + middle, faces[wet]), solid),
-        float(volume * size**3) if encloses else None,
-        float(areas.sum() * size**2),
-        centroid * size + middle,
-        np.unique(parts[wet], return_inverse=True)[1],
-    )
-    return body, notes
+def _sides_by_rays(vertices: Array, faces: Array) -> Array:
+    """Which side of each face looks out (F, 2), from the geometry where the topology fails."""
+    corners = vertices[faces]
+    if topology.is_consistently_closed(faces):
+        front = np.full(len(faces), triangles.cone_volumes(corners).sum() > 0)
+    else:
+        normals = triangles.area_vectors(corners)
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-300)
+        crossings = Winding(corners, np.zeros(len(faces), np.int64))(
+            corners.mean(1) + _NUDGE * normals
+        )[0]
+        front = crossings % 2 == 0
+    return np.stack([front, ~front], axis=1)
 
 
 def _note(notes: list[str], count: int, text: str) -> None:
@@ -91,8 +151,6 @@ def _note(notes: list[str], count: int, text: str) -> None:
 
 def _exposed(corners: Array, shells: Array, sheet: Array) -> tuple[Array, Array, Array]:
     """Pieces (n, 3, 3) outside all other shells, their faces (n,), and shells that meet (2, m)."""
-    from shear_pl.geometry.winding import Winding
-
     winding = Winding(corners[~sheet], shells[~sheet])
     face = np.flatnonzero(triangles.areas(corners) > 1e-16)
     # A small body may pierce a large face between its probes.
@@ -106,12 +164,12 @@ def _exposed(corners: Array, shells: Array, sheet: Array) -> tuple[Array, Array,
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         points = probes @ pieces
         # Just outside: faces pressed together bury each other.
-        depth, other = winding((points + 1e-6 * normals[:, None]).reshape(-1, 3))
+        depth, other = winding((points + _NUDGE * normals[:, None]).reshape(-1, 3))
         own = np.repeat(shells[face], len(probes))
         links.append(np.stack([own, np.where(depth == 1, other, own)])[:, depth > 0])
         buried = (depth > 0).reshape(len(pieces), -1)
         # Just inside: of faces that lie flush, the first shell's is counted.
-        depth, both = winding((points - 1e-6 * normals[:, None]).reshape(-1, 3))
+        depth, both = winding((points - _NUDGE * normals[:, None]).reshape(-1, 3))
         buried |= ((depth > 1) & (both < depth * own)).reshape(buried.shape) & ~sheet[face, None]
         mixed = buried.any(1) & ~buried.all(1) & (remaining > 0)
         kept.append(pieces[~mixed & ~buried[:, 0]])

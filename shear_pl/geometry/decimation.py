@@ -27,12 +27,9 @@ def decimate(mesh: Mesh, count: int) -> Mesh:
     coarse = Mesh(
         points * size @ frame + mesh.centroid, faces[:, ::-1] if mirrored else faces, mesh.solid
     )
-    if mesh.volume is None or coarse.volume is None or not len(faces):
+    if mesh.volume is None or not len(faces):
         return coarse
-    normals = coarse.vertex_sums(triangles.area_vectors(coarse.corners)) / 3
-    weights = np.linalg.norm(normals, axis=1, keepdims=True)
-    offset = (mesh.volume - coarse.volume) / weights.sum()
-    return coarse.moved(coarse.vertices + offset * normals / np.maximum(weights, 1e-300))
+    return coarse.inflated(mesh.volume)
 
 
 def _own_frame(points: Array) -> Array:

@@ -6,7 +6,11 @@ LIMITS = {
     "bytes": (2**31, "Export it in a binary format, or with less detail."),
     "triangles": (5_000_000, "Decimate the mesh; a few thousand triangles settle the tensor."),
     "vertices": (15_000_000, "Decimate the mesh; a few thousand triangles settle the tensor."),
-    "degree": (80, "Cut the series; degree 40 settles the tensor."),
+    "degree": (1_000, "Cut the series; degree 40 settles the tensor."),
+    "voxels": (2**30, "Crop the stack to the particle, or bin it."),
+    "spheres": (500_000, "Merge them into fewer, or give a mesh of their surface."),
+    "overlapping pairs of spheres": (30_000_000, "Drop the buried spheres, or give a mesh."),
+    "bodies": (20_000, "Remove specks, as with a median filter or a higher threshold."),
 }
 
 

@@ -5,6 +5,7 @@ from functools import cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from shear_pl._arrays import Array
 from shear_pl.geometry import triangles
@@ -43,6 +44,14 @@ class Mesh:
         """The same faces on other vertices."""
         return Mesh(vertices, self.faces, self.solid)
 
+    def inflated(self, volume: float) -> "Mesh":
+        """A solid moved evenly along its normals until, to first order, it holds `volume`."""
+        assert self.volume is not None
+        normals = self.vertex_sums(triangles.area_vectors(self.corners)) / 3
+        weights = np.linalg.norm(normals, axis=1, keepdims=True)
+        offset = (volume - self.volume) / weights.sum()
+        return self.moved(self.vertices + offset * normals / np.maximum(weights, 1e-300))
+
     def subdivided(self) -> "Mesh":
         """Each face cut in four at the middles of its edges."""
         edges, index = edge_table(self.faces)
@@ -66,6 +75,13 @@ def compact(vertices: Array, faces: Array) -> tuple[Array, Array]:
     return vertices[used], (np.cumsum(used) - 1)[faces]
 
 
+def join(*meshes: Mesh) -> Mesh:
+    """Several meshes as one."""
+    starts = np.cumsum([0] + [len(mesh.vertices) for mesh in meshes[:-1]])
+    faces = [mesh.faces + start for mesh, start in zip(meshes, starts, strict=True)]
+    return Mesh(np.concatenate([mesh.vertices for mesh in meshes]), np.concatenate(faces))
+
+
 def edge_table(faces: Array) -> tuple[Array, Array]:
     """The distinct edges (E, 2), and the index (F, 3) of the edge that leaves each corner."""
     start, end = faces.astype(np.int64), np.roll(faces, -1, axis=1)
@@ -74,6 +90,17 @@ def edge_table(faces: Array) -> tuple[Array, Array]:
         np.minimum(start, end) * base + np.maximum(start, end), return_inverse=True
     )
     return np.stack(np.divmod(keys, base), axis=1), index.reshape(-1, 3)
+
+
+def box(sides: ArrayLike) -> Mesh:
+    """Centred, along x, y and z; twelve faces."""
+    vertices = (np.indices((2, 2, 2)).reshape(3, -1).T - 0.5) * np.asarray(sides)
+    quads = np.array(
+        [[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 4], [1, 3, 7, 5]]
+    )
+    faces = quads[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)
+    inward = triangles.cone_volumes(vertices[faces]) < 0
+    return Mesh(vertices, np.where(inward[:, None], faces[:, ::-1], faces))
 
 
 def _icosahedron() -> Mesh:

@@ -1,7 +1,6 @@
 """The particle that users hand to `resistance`."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +9,8 @@ from shear_pl._arrays import Array
 from shear_pl.errors import ShearError
 from shear_pl.geometry import harmonics, limits
 from shear_pl.geometry.body import Body, wetted_body
-from shear_pl.geometry.surface import HarmonicSurface
+from shear_pl.geometry.checks import checked_mesh, checked_spacing, checked_spheres, finite_numbers
+from shear_pl.geometry.surface import HarmonicSurface, cut_series
 from shear_pl.geometry.units import length_unit
 
 
@@ -28,6 +28,7 @@ class Particle:
     name: str = "particle"
     unit: str | None = None
     warnings: tuple[str, ...] = ()
+    _dry_mass: float | None = None  # kg, of a molecule, whose volume includes bound water
 
     def __post_init__(self) -> None:
         if self.unit is not None:
@@ -42,19 +43,15 @@ class Particle:
         vertices: ArrayLike,
         faces: ArrayLike,
         *,
+        keep_holes: bool = False,
         name: str = "particle",
         unit: str | None = None,
     ) -> "Particle":
-        """From `vertices` (V, 3) and triangles `faces` (F, 3), counted from 0, in any winding."""
-        points, corners = _table("vertices", vertices, 3), _table("faces", faces, 3)
-        limits.require("triangles", len(corners))
-        if corners.min() < 0 or corners.max() >= len(points) or (corners % 1).any():
-            raise ShearError(
-                f"its faces must be whole numbers that pick among its {len(points):,} vertices, "
-                f"but counted from 0 they run from {corners.min():.12g} to {corners.max():.12g}. "
-                "Check how they are numbered, or export the mesh again."
-            )
-        return cls._from_body(*wetted_body(points, corners.astype(np.int64)), name, unit)
+        """From `vertices` (V, 3) and triangles `faces` (F, 3), counted from 0, in any winding.
+
+        Holes in a nearly closed surface are closed, unless `keep_holes` says that they are real.
+        """
+        return cls._from_body(*wetted_body(*checked_mesh(vertices, faces), keep_holes), name, unit)
 
     @classmethod
     def from_harmonics(
@@ -65,7 +62,7 @@ class Particle:
         The harmonics are real and orthonormal, with the Condon-Shortley phase, at index
         l^2 + l + m.
         """
-        series = _numbers("coefficients", coefficients)
+        series = finite_numbers("coefficients", coefficients)
         degree = harmonics.degree_of(series) if series.ndim else 0
         if degree < 1 or series.shape != (3, (degree + 1) ** 2):
             raise ShearError(
@@ -73,19 +70,60 @@ class Particle:
                 "at least 1, with rows for x, y and z."
             )
         limits.require("degree", degree)
+        series, notes = cut_series(series)
         surface = HarmonicSurface(series)
         if not surface.volume > 1e-6 * surface.area**1.5:
             raise ShearError(
                 "the coefficients enclose no volume. Check that degree 1 holds the ellipsoid."
             )
-        return cls(surface.aligned(), name, unit)
+        return cls(surface.aligned(), name, unit, tuple(notes))
+
+    @classmethod
+    def from_spheres(
+        cls,
+        centres: ArrayLike,
+        radii: ArrayLike,
+        *,
+        name: str = "particle",
+        unit: str | None = None,
+    ) -> "Particle":
+        """From the union of spheres with `centres` (n, 3) and `radii` (n,), or one radius."""
+        from shear_pl.geometry.spheres import union_of_spheres
+
+        return cls._from_body(*union_of_spheres(*checked_spheres(centres, radii)), name, unit)
+
+    @classmethod
+    def from_voxels(
+        cls,
+        voxels: ArrayLike,
+        spacing: ArrayLike = 1.0,
+        *,
+        name: str = "particle",
+        unit: str | None = None,
+    ) -> "Particle":
+        """From a binary stack with axes (z, y, x), and its `spacing` in that order.
+
+        Voxel (k, j, i) is centred at x = i dx, y = j dy, z = k dz. The stair steps are smoothed
+        away at constant volume.
+        """
+        from shear_pl.geometry.voxels import smooth_body
+
+        stack = np.asarray(voxels)
+        if stack.ndim != 3 or stack.dtype.kind not in "biuf" or not stack.size:
+            raise ShearError(f"the voxels have shape {stack.shape}; give numbers on three axes.")
+        limits.require("voxels", stack.size)
+        solid = stack != 0
+        if not (stack[solid] == stack.max()).all():
+            raise ShearError("the voxels are not binary; give a mask, such as voxels > threshold.")
+        return cls._from_body(*smooth_body(solid, checked_spacing(spacing)), name, unit)
 
     @classmethod
     def _from_body(cls, body: Body, notes: list[str], name: str, unit: str | None) -> "Particle":
         if body.part_count > 1:
             notes = [
                 *notes,
-                f"{body.part_count:,} separate bodies are taken as one rigid particle.",
+                f"{body.part_count:,} separate bodies are taken as one rigid particle; --split "
+                "(load_all in Python) gives a result for each.",
             ]
         return cls(body, name, unit, tuple(notes))
 
@@ -113,25 +151,3 @@ class Particle:
     def faces(self) -> Array:
         """Triangles (F, 3) of that mesh."""
         return self._surface.mesh.faces.copy()
-
-
-def _numbers(what: str, values: Any) -> Array:
-    try:
-        array = np.asarray(values)
-        if array.dtype.kind not in "biuf":
-            raise TypeError
-    except (TypeError, ValueError):
-        raise ShearError(f"the {what} are not an array of real numbers; give one.") from None
-    if not np.isfinite(array).all():
-        raise ShearError(f"the {what} hold NaN or infinite values. Mend or export them again.")
-    array = array.astype(np.float64)
-    if array.size and (abs(array).max() > 1e40 or 0 < abs(array).max() < 1e-40):
-        raise ShearError(f"the {what} are beyond 1e-40 to 1e40 in size. Use another unit.")
-    return array
-
-
-def _table(what: str, values: Any, columns: int) -> Array:
-    array = _numbers(what, values)
-    if array.ndim != 2 or array.shape[1] != columns or not len(array):
-        raise ShearError(f"the {what} have shape {array.shape}; give (n, {columns}) with n >= 1.")
-    return array

@@ -3,14 +3,17 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import ClassVar
 
 import numpy as np
 
 from shear_pl._arrays import Array
+from shear_pl.errors import ShearError
 from shear_pl.geometry import harmonics, triangles
 from shear_pl.geometry.mesh import Mesh, icosphere
 
 UNIT_VOLUME = 4 * math.pi / 3
+TOP_DEGREE = 64  # the finest that the mesh of a surface resolves
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +21,7 @@ class HarmonicSurface:
     """The map from the unit sphere whose x, y and z have `coefficients` (3, (L+1)^2)."""
 
     coefficients: Array
+    meshing_error: ClassVar[float] = 2e-4  # of the tensor, between `mesh` and the surface
 
     @property
     def degree(self) -> int:
@@ -84,6 +88,23 @@ class HarmonicSurface:
         centred = self.coefficients.copy()
         centred[:, 0] -= self.centroid * math.sqrt(4 * math.pi)
         return centred / self.radius
+
+
+def cut_series(
+    series: Array, degree: int = TOP_DEGREE, *, asked: bool = False
+) -> tuple[Array, list[str]]:
+    """Cut a Cartesian (3, K) or radial (K,) series at `degree`, with a note on what was lost."""
+    kept, lost = np.split(series, [(degree + 1) ** 2], axis=-1)
+    if not lost.any():
+        return kept, []
+    share = np.linalg.norm(lost) / np.linalg.norm(kept[..., series.ndim - 1 :]).clip(1e-300)
+    if not asked and share > 0.01:
+        raise ShearError(
+            f"degrees above {degree} carry {share:.1%} of its radius, too much to leave out. Give "
+            f"a mesh of it, or accept the smoother body with --degree {degree}."
+        )
+    note = f"Left out the degrees above {degree}, whose RMS is {100 * share:.2g} % of the radius."
+    return kept, [note]
 
 
 @lru_cache(maxsize=8)

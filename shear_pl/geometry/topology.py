@@ -7,7 +7,7 @@ from shear_pl.geometry import triangles
 from shear_pl.geometry.mesh import edge_table
 
 _SEAM_GAP = 2e-6  # of the body's size; float32 files round a tenth of this
-_SMALL_HOLE = 0.15  # of the area of the surface that it is in
+_MOST_HOLES = 1 / 3  # of a piece's area; with more missing it is a sheet, such as a bowl
 
 
 def components(count: int, first: Array, second: Array) -> Array:
@@ -17,6 +17,13 @@ def components(count: int, first: Array, second: Array) -> Array:
 
     links = coo_array((np.ones(first.size, bool), (first.ravel(), second.ravel())), (count, count))
     return np.asarray(connected_components(links, directed=False)[1], dtype=np.int64)
+
+
+def groups(labels: Array) -> list[Array]:
+    """The indices that share each label, in order of first appearance."""
+    order = np.argsort(labels, kind="stable")
+    members = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+    return sorted(members, key=lambda indices: indices[0])
 
 
 def pieces(faces: Array) -> Array:
@@ -54,9 +61,9 @@ def weld(vertices: Array, faces: Array) -> Array:
 
     gaps, nearest = KDTree(vertices[rim]).query(vertices[rim], k=8, distance_upper_bound=_SEAM_GAP)
     close = np.isfinite(gaps)
-    groups = components(len(rim), np.nonzero(close)[0], nearest[close])
+    seams = components(len(rim), np.nonzero(close)[0], nearest[close])
     target = np.arange(len(vertices))
-    target[rim] = rim[first_equal_row(groups[:, None])]
+    target[rim] = rim[first_equal_row(seams[:, None])]
     return _without_collapsed(target[faces])
 
 
@@ -64,22 +71,30 @@ def _without_collapsed(faces: Array) -> Array:
     return faces[(faces != np.roll(faces, 1, axis=1)).all(1)]
 
 
-def close_small_holes(vertices: Array, faces: Array) -> tuple[Array, Array, int]:
-    """Vertices and faces with a fan over each small hole, and the number of those."""
+def close_holes(vertices: Array, faces: Array) -> tuple[Array, Array, Array]:
+    """Vertices and faces with a fan over each hole of a nearly closed piece, and the fans' areas."""
     edges, owner = open_edges(faces)
     if not len(edges):
-        return vertices, faces, 0
+        return vertices, faces, np.empty(0)
     rim = components(len(vertices), *edges.T)[edges[:, 0]]
     _, first, rim = np.unique(rim, return_index=True, return_inverse=True)
     ends = vertices[edges]
     hubs = np.stack([np.bincount(rim, x) for x in ends.mean(1).T], 1) / np.bincount(rim)[:, None]
     fan_area = np.bincount(rim, triangles.areas(np.concatenate([ends, hubs[rim, None]], axis=1)))
+    # The edge of a fin ends on the body, so it is no loop and no hole.
+    loop = np.bincount(rim, (np.bincount(edges.ravel())[edges] % 2).sum(1)) == 0
     piece = pieces(faces)
-    piece_area = np.bincount(piece, triangles.areas(vertices[faces]))[piece[owner[first]]]
-    loose_ends = np.bincount(rim, (np.bincount(edges.ravel())[edges] % 2).sum(1))
-    small = (fan_area < _SMALL_HOLE * piece_area) & (loose_ends == 0)
-    fans = np.column_stack([edges[:, ::-1], len(vertices) + rim])[small[rim]]
-    return np.concatenate([vertices, hubs]), np.concatenate([faces, fans]), int(small.sum())
+    area, home = np.bincount(piece, triangles.areas(vertices[faces])), piece[owner[first]]
+    missing = np.bincount(home, fan_area * loop, len(area))
+    closed = loop & (missing < _MOST_HOLES * area)[home]
+    fans = np.column_stack([edges[:, ::-1], len(vertices) + rim])[closed[rim]]
+    return np.concatenate([vertices, hubs]), np.concatenate([faces, fans]), fan_area[closed]
+
+
+def is_consistently_closed(faces: Array) -> bool:
+    """Whether as many faces run along each edge as against it."""
+    edges, index = edge_table(faces)
+    return not np.bincount(index.ravel(), 2 * (faces == edges[index, 0]).ravel() - 1).any()
 
 
 def outer_sides(vertices: Array, faces: Array) -> tuple[Array, Array]:

@@ -14,14 +14,13 @@ _CHUNK = 16  # shapes whose surface points fit in cache
 
 
 def input_channels(coefficients: Array, degree: int, *, envelope: bool = False) -> Array:
-    """Harmonics (n, channels, (degree+1)^2) of x, y, z, log r and perhaps two envelopes.
+    """Harmonics (n, 4 or 5, (degree+1)^2) of x, y, z, log r and perhaps the envelope.
 
-    `coefficients` (n, 3, (L+1)^2) are in the canonical frame. An envelope is the log of the
-    distance to the farthest tangent plane in each direction: first of the surface, and then of
-    the surface squeezed until its degree-1 ellipsoid is a sphere. Bumps of every degree shape
-    the envelopes, so they carry the fine roughness to a network that stops at `degree`.
+    `coefficients` (n, 3, (L+1)^2) are in the canonical frame. The envelope is the log of the
+    distance to the farthest tangent plane in each direction. Bumps of every degree shape it, so
+    it carries the fine roughness to a network that stops at `degree`.
     """
-    out = np.empty((len(coefficients), 6 if envelope else 4, (degree + 1) ** 2))
+    out = np.empty((len(coefficients), 4 + envelope, (degree + 1) ** 2))
     out[:, :3] = harmonics.resize(coefficients[..., : out.shape[-1]], degree)
     surface = harmonics.grid(harmonics.degree_of(coefficients), _SURFACE_RINGS)
     directions = harmonics.grid(degree, _DIRECTION_RINGS)
@@ -31,28 +30,20 @@ def input_channels(coefficients: Array, degree: int, *, envelope: bool = False) 
         log_radius = np.log(np.einsum("nip,nip->np", points, points)) / 2
         out[rows, 3] = harmonics.grid(degree, _SURFACE_RINGS).analyse(log_radius)
         if envelope:
-            squeeze = np.linalg.inv(harmonics.linear_part(coefficients[rows].astype(float)))
-            for channel, turn in ((4, np.broadcast_to(np.eye(3), squeeze.shape)), (5, squeeze)):
-                normals = np.ascontiguousarray((directions.directions @ turn).mT)
-                out[rows, channel] = directions.analyse(
-                    np.log(_support(points, normals).clip(1e-3))
-                )
+            reach = _support(points, np.ascontiguousarray(directions.directions.T))
+            out[rows, 4] = directions.analyse(np.log(reach))
     return out
 
 
 @kernel
 def _support(points: Array, normals: Array) -> Array:
-    """The largest point . normal, (n, directions), from (n, 3, points) and (n, 3, directions)."""
-    count = normals.shape[2]
+    """The largest point . normal, (n, directions), from (n, 3, points) and (3, directions)."""
+    count = normals.shape[1]
     out = np.empty((len(points), count))
-    for shape in range(len(points)):
-        p, n = points[shape], normals[shape]
+    for shape, p in enumerate(points):
         for at in range(0, count, _LANES):
-            x, y, z = (
-                load(n, at, _LANES),
-                load(n, count + at, _LANES),
-                load(n, 2 * count + at, _LANES),
-            )
+            x, y = load(normals, at, _LANES), load(normals, count + at, _LANES)
+            z = load(normals, 2 * count + at, _LANES)
             best = splat(0, x)
             for j in range(p.shape[1]):
                 best = maximum(best, x * p[0, j] + y * p[1, j] + z * p[2, j])

@@ -23,7 +23,7 @@ class Shear(Surrogate):
         blocks: residual blocks of tensor product and gate.
         degree: the highest degree of the input that the products see.
         coupling_head: predict B too; otherwise it is zero.
-        envelope: add the two envelope channels of `input_channels`.
+        envelope: add the envelope channel of `input_channels`.
         normalised: standardise inputs and outputs, start the skips at the identity, and keep
             e3nn's path normalisation inside the weights. It changes how the network trains,
             not what it can represent.
@@ -59,7 +59,7 @@ class Shear(Surrogate):
 
         outputs = o3.Irreps("2x0e+2x2e" + "+0o+1o+2o" * coupling_head)
         features = _hidden_irreps(hidden, outputs)
-        self.input_irreps, to_irreps = decomposition(degree, 3 if envelope else 1)
+        self.input_irreps, to_irreps = decomposition(degree, 1 + envelope)
         self._to_irreps = Constant(to_irreps)
         self._symmetric = Constant(cartesian_basis(0, 2))
         self._general = Constant(cartesian_basis(0, 1, 2))
@@ -70,7 +70,7 @@ class Shear(Surrogate):
         self.register_buffer("mean_log", torch.zeros(2))
         if normalised:
             for weight in self.head.parameters():
-                weight.data *= 0.05  # start near the mean label
+                weight.data *= 0.005  # start near the mean label
 
     def inputs(self, coefficients: Array) -> Array:
         return input_channels(coefficients, self.degree, envelope=self.envelope)

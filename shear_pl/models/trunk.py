@@ -39,7 +39,8 @@ class Trunk(nn.Module):
 
         places, scales = e3nn_layout(hidden, inputs, self.gated)
         self._scales, self._e3nn_order = Constant(scales), Constant(np.argsort(places))
-        start = torch.tensor(scales, dtype=torch.get_default_dtype()) if normalised else 1
+        # Products that start small leave each block near the identity.
+        start = torch.tensor(0.3 * scales, dtype=torch.get_default_dtype()) if normalised else 1
         self.embedding = Linear(inputs, hidden, normalised=normalised)
         self.products = nn.ParameterList(torch.randn(len(scales)) * start for _ in range(blocks))
         self.skips = nn.ModuleList(

@@ -25,17 +25,19 @@ def solver_predictor(
 
     def predict_one(particle: Particle) -> Outcome:
         mesh, size = particle._surface.mesh, np.sqrt(particle.area / (4 * np.pi))
+        meshing = particle._surface.meshing_error
         try:
-            found = solve(mesh.moved((mesh.vertices - particle.origin) / size), tolerance)
+            unit_mesh = mesh.moved((mesh.vertices - particle.origin) / size)
+            found = solve(unit_mesh, max(tolerance - meshing, tolerance / 2))
         except ShearError as error:
             return ShearError(f"{particle.name}: {error}")
-        warnings = []
-        if found.error > tolerance:
+        estimate, warnings = found.error + meshing, []
+        if estimate > tolerance:
             warnings.append(
                 f"Not converged: with {found.panels:,} panels, as many as {method} can use here, "
-                f"{above_tolerance(found.error, tolerance)}."
+                f"{above_tolerance(estimate, tolerance)}."
             )
-        return result_for(particle, rescale(found.matrix, size), method, found.error, warnings)
+        return result_for(particle, rescale(found.matrix, size), method, estimate, warnings)
 
     def predict(particles: Sequence[Particle]) -> list[Outcome]:
         if method == "rss":  # torch spreads each solve over the cores

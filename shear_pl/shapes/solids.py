@@ -4,25 +4,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shear_pl._arrays import Array
-from shear_pl.geometry import harmonics, triangles
-from shear_pl.geometry.mesh import Mesh
+from shear_pl.geometry import harmonics
+from shear_pl.geometry.mesh import Mesh, join
 from shear_pl.geometry.surface import compensated_mesh
 
 
 def ellipsoid(semi_axes: ArrayLike, subdivisions: int = 4) -> Mesh:
     """Centred, along x, y and z."""
     return compensated_mesh(harmonics.ellipsoid(np.asarray(semi_axes)), subdivisions)
-
-
-def box(sides: ArrayLike) -> Mesh:
-    """Centred, along x, y and z; twelve faces."""
-    vertices = (np.indices((2, 2, 2)).reshape(3, -1).T - 0.5) * np.asarray(sides)
-    quads = np.array(
-        [[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 4], [1, 3, 7, 5]]
-    )
-    faces = quads[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)
-    inward = triangles.cone_volumes(vertices[faces]) < 0
-    return Mesh(vertices, np.where(inward[:, None], faces[:, ::-1], faces))
 
 
 def _sweep(rings: Array, *, closed: bool) -> Mesh:
@@ -75,13 +64,6 @@ def helix(
     x, y = _circle(sections)
     section = x[:, None] * normals[:, None] + y[:, None] * binormals[:, None]
     return _sweep(centres[:, None] + tube_radius * section, closed=False)
-
-
-def join(*meshes: Mesh) -> Mesh:
-    """Several meshes as one."""
-    starts = np.cumsum([0] + [len(mesh.vertices) for mesh in meshes[:-1]])
-    faces = [mesh.faces + start for mesh, start in zip(meshes, starts, strict=True)]
-    return Mesh(np.concatenate([mesh.vertices for mesh in meshes]), np.concatenate(faces))
 
 
 def touching_spheres(subdivisions: int = 4) -> Mesh:

@@ -1,0 +1,77 @@
+"""One offline HTML page for a particle or a batch."""
+
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from shear_pl._system import write_text
+from shear_pl._version import __version__
+from shear_pl.geometry.decimation import decimate
+from shear_pl.geometry.particle import Particle
+from shear_pl.report import terminal
+from shear_pl.report.records import Record, printable
+
+MOST_PICTURES = 200  # about 60 kB each
+_FACES = 3_000
+
+
+def picture(particle: Particle) -> dict[str, Any]:
+    """A light mesh about the particle's origin, in its own unit."""
+    mesh = particle._surface.mesh
+    if len(mesh.faces) > _FACES:
+        mesh = decimate(mesh, _FACES)
+    points = mesh.vertices - particle.origin
+    size = float(abs(points).max())
+    return {
+        "size": size,
+        "points": np.round(points.T / size, 4).tolist(),
+        "faces": mesh.faces.T.tolist(),
+    }
+
+
+def _entry(record: Record, mesh: dict[str, Any] | None) -> dict[str, Any]:
+    entry: dict[str, Any] = {"name": printable(record["name"])}
+    if "error" in record:
+        return entry | {"error": printable(record["error"])}
+    laws = [("This tensor", record["dynamic_shape_factor"], record.get("settling_speed_m_s"))]
+    for key, name in terminal.CORRELATION_NAMES.items():
+        laws.append((name, record[f"shape_factor_{key}"], record.get(f"settling_speed_{key}_m_s")))
+    return entry | {
+        "summary": terminal.summary(record),
+        "unit": record["unit"],
+        "warnings": record["warnings"],
+        "fields": terminal.field_rows(record),
+        "tensors": list(terminal.tensor_rows(record).items()),
+        "laws": [
+            [name, *("-" if v is None else terminal.figures(v) for v in values)]
+            for name, *values in laws
+        ],
+        "values": {key: record.get(key) for key, _ in terminal.COLUMNS}
+        | {"error": 100 * record["error_estimate"]},
+        "A": record["A"].tolist(),
+        "axes": record["axes"].tolist(),
+        "lengths": record["axis_lengths"].tolist(),
+        "mesh": mesh,
+    }
+
+
+def write_page(records: Sequence[Record], pictures: dict[int, dict[str, Any]], path: Path) -> None:
+    """`pictures` holds the result of `picture` by the index of its record."""
+    from jinja2 import Environment
+    from plotly.offline import get_plotlyjs
+
+    assets = files(__package__)
+    columns = [(key, title) for key, title in terminal.COLUMNS if any(key in r for r in records)]
+    data = {
+        "columns": [("error", "error (%)"), *columns],
+        "particles": [_entry(record, pictures.get(k)) for k, record in enumerate(records)],
+    }
+    template = Environment(autoescape=True).from_string((assets / "page.html").read_text("utf-8"))
+    script = (assets / "page.js").read_text("utf-8")
+    page = template.render(
+        data=data, plotly=get_plotlyjs(), script=script, version=__version__, most=MOST_PICTURES
+    )
+    write_text(path, page)
