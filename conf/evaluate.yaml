@@ -14,7 +14,7 @@ evaluation:
   _target_: shear_pl.studies.evaluation.evaluate
   weights: ${weights}
   control: ${control}
-  path: ${data.path}
   output_dir: ${output_dir}
-  build_dataset: ${data.builder}
-  _recursive_: false
+  equivariance_shapes: 96
+  equivariance_turns: 256
+  batch_sizes: [1, 10, 100, 1000, 10000]

@@ -1,7 +1,7 @@
 defaults:
   - common
   - _self_
-  - study: ???
+  - study: speed
   - override hydra/job_logging: stdout
 
 output_dir: outputs/studies

@@ -18,15 +18,16 @@ def config_folder() -> Path:
 
 
 def execute(command: str, config: DictConfig) -> None:
-    from shear_pl.training.config import build_job
+    from shear_pl.training.config import build_job, dataset
 
     if command == "train":
         from shear_pl.training.train import train
 
         train(config)
+    elif command == "evaluate":
+        build_job(config, "evaluation")(lambda: dataset(config))
     else:
-        key = {"generate": "data.builder", "evaluate": "evaluation", "study": "study"}[command]
-        build_job(config, key)()
+        build_job(config, "data.builder" if command == "generate" else "study")()
 
 
 def run(command: str) -> None:

@@ -8,10 +8,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
-from shear_pl import readers
-from shear_pl._progress import progress
+from shear_pl import _progress, readers
 from shear_pl._system import atomic_path, usable_cores
 from shear_pl.cli.inputs import Source, sources
 from shear_pl.errors import ShearError
@@ -28,7 +25,7 @@ _SAVE_EVERY = 2.0  # seconds
 
 
 def say(message: str) -> None:
-    tqdm.write(records.printable(message), file=sys.stderr)
+    _progress.say(records.printable(message))
 
 
 class Results:
@@ -129,7 +126,7 @@ def run(
     batch: list[Particle | Record] = []
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a scheduler's time limit sends
     try:
-        with progress("files", len(inputs), quiet=len(inputs) == 1) as advance:
+        with _progress.progress("files", len(inputs), quiet=len(inputs) == 1) as advance:
             for source in inputs:
                 for item in _particles(source, options, given):
                     if len(batch) >= 2 * usable_cores():

@@ -3,7 +3,7 @@
 import numpy as np
 import torch
 from e3nn import o3
-from torch import Tensor, nn
+from torch import Tensor
 
 from shear_pl._arrays import Array
 from shear_pl.errors import ShearError, require_choice, require_flag, require_integer

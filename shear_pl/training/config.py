@@ -1,6 +1,8 @@
 """From Hydra's config to objects, with one clear message for a wrong value."""
 
 import inspect
+import logging
+from pathlib import Path
 from typing import Any
 
 from hydra.errors import InstantiationException
@@ -8,6 +10,9 @@ from hydra.utils import instantiate
 from omegaconf import DictConfig, OmegaConf
 
 from shear_pl.errors import ShearError
+from shear_pl.training.store import Store
+
+log = logging.getLogger(__name__)
 
 
 def build(config: DictConfig, key: str, **extra: Any) -> Any:
@@ -32,3 +37,16 @@ def build_job(config: DictConfig, key: str) -> Any:
     except TypeError as error:
         raise ShearError(f"The settings under {key} are wrong: {error}.") from error
     return job
+
+
+def dataset(config: DictConfig) -> Store:
+    """The finished store under `data`, built first if there is none."""
+    path = Path(str(config.data.path))
+    if not path.exists():
+        log.info(f"{path} does not exist yet, so it is built first.")
+        build_job(config, "data.builder")()
+    store = Store(path)
+    store.require_finished()
+    if store.recipe["sizes"] != dict(config.data.sizes):
+        log.warning(f"{path} is used as it is, with sizes {store.recipe['sizes']}.")
+    return store

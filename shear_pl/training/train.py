@@ -14,11 +14,10 @@ from omegaconf import DictConfig, OmegaConf
 from shear_pl.errors import ShearError, require_integer
 from shear_pl.models.weights import FILE_NAME
 from shear_pl.training import runs
-from shear_pl.training.config import build, build_job
+from shear_pl.training.config import build, build_job, dataset
 from shear_pl.training.data import ShapeData
 from shear_pl.training.export import export
 from shear_pl.training.module import ResistanceModule
-from shear_pl.training.store import Store
 
 log = logging.getLogger(__name__)
 _ADAPT_ROWS = 20_000
@@ -47,7 +46,7 @@ def train(config: DictConfig) -> Path:
     folder = runs.choose_folder(config)
     trainer, best = _build_trainer(config, folder)
 
-    store = _dataset(config)
+    store = dataset(config)
     data.setup()
     module.model.adapt(data.train.inputs[:_ADAPT_ROWS], data.train.targets.logs[:_ADAPT_ROWS])
     runs.save_config(folder, config)
@@ -57,7 +56,7 @@ def train(config: DictConfig) -> Path:
     count = sum(parameter.numel() for parameter in module.parameters())
     log.info(f"Training {count:,} parameters on {len(data.train):,} examples, in {folder}")
 
-    start = time.perf_counter()
+    start = time.process_time()
     with warnings.catch_warnings():
         # The data are in memory, and a resumed run rightly finds its own checkpoints.
         warnings.filterwarnings(
@@ -75,7 +74,7 @@ def train(config: DictConfig) -> Path:
         "batch_size": data.batch_size,
         "epochs": trainer.current_epoch,
         "threads": torch.get_num_threads(),
-        "seconds_since_last_start": round(time.perf_counter() - start),
+        "cpu_seconds_since_last_start": round(time.process_time() - start),
     }
     errors = export(module.model, data.val_rows, provenance, folder / FILE_NAME)
     summary = ", ".join(f"{key[-1]} {100 * value:.3g} %" for key, value in errors.items())
@@ -98,15 +97,3 @@ def _build_trainer(config: DictConfig, folder: Path) -> tuple[lightning.Trainer,
     if trainer.world_size > 1:
         raise ShearError("Training runs on one device; set trainer.devices=1.")
     return trainer, best
-
-
-def _dataset(config: DictConfig) -> Store:
-    path = Path(str(config.data.path))
-    if not path.exists():
-        log.info(f"{path} does not exist yet, so it is built first.")
-        build_job(config, "data.builder")()
-    store = Store(path)
-    store.require_finished()
-    if store.recipe["sizes"] != dict(config.data.sizes):
-        log.warning(f"{path} is used as it is, with sizes {store.recipe['sizes']}.")
-    return store

@@ -1,0 +1,33 @@
+PYTHON ?= python3
+# Installed first, so that the other packages do not choose a build of torch for you.
+TORCH ?= torch==2.13.0
+BIN := .venv/bin
+
+.PHONY: install demo test lint wheel-check
+
+install: .venv/.installed
+
+.venv/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet $(TORCH)
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@
+
+demo: install
+	$(BIN)/python generate.py solver=bem
+	rm -rf outputs/demo
+	$(BIN)/python train.py model=shear trainer.max_epochs=10 run_dir=outputs/demo
+	$(BIN)/shear predict examples/grain.obj --method shear --weights outputs/demo
+	$(BIN)/shear predict examples/grain.obj --unit um --fluid air --density 2650
+
+test: install
+	$(BIN)/python -m pytest
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+wheel-check: install
+	bash .ci/check-wheel

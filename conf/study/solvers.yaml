@@ -1,0 +1,6 @@
+# Both solvers against exact and published values. About three minutes.
+_target_: shear_pl.studies.solvers.run
+output_dir: ${output_dir}
+tolerance: 0.003
+rss_subdivisions: 4
+aspect_ratios: [0.1, 0.2, 0.5, 1, 2, 5, 10]

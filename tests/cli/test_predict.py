@@ -1,0 +1,173 @@
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+from shear_pl.cli.main import app
+from shear_pl.geometry.mesh import box
+from tests.support import ROOT, obj_text, run_python, write
+
+CUBE = obj_text(box([2, 2, 2]))
+
+
+@pytest.fixture
+def predict(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write(tmp_path / "cube.obj", CUBE)
+
+    def run(*arguments):
+        words = ["predict", "--tolerance", "0.03", *arguments]
+        return CliRunner().invoke(app, words, catch_exceptions=False)
+
+    return run
+
+
+def test_json_has_the_promised_keys_and_nothing_else_is_printed(predict):
+    done = predict(
+        "cube.obj",
+        "--json",
+        "--unit",
+        "um",
+        "--fluid",
+        "water",
+        "--temperature",
+        "25C",
+        "--density",
+        "2650",
+    )
+    (record,) = json.loads(done.stdout)
+    assert done.exit_code == 0
+    assert (record["format_version"], record["name"], record["method"], record["unit"]) == (
+        1,
+        "cube.obj",
+        "bem",
+        "um",
+    )
+    assert (record["volume"], record["area"], record["warnings"]) == (
+        pytest.approx(8),
+        pytest.approx(24),
+        [],
+    )
+    np.testing.assert_allclose(record["A"], 2 * 12.7165 * np.eye(3), atol=0.1)
+    np.testing.assert_allclose(record["C"], 8 * 8.057 * np.eye(3), atol=0.5)
+    np.testing.assert_allclose([*record["B"], record["origin"]], 0, atol=0.05)
+    assert record["dynamic_shape_factor"] == pytest.approx(1.087, rel=0.003)
+    assert {
+        "error_estimate",
+        "hydrodynamic_radius",
+        "D_t_m2_s",
+        "D_r_1_s",
+        "settling_speed_m_s",
+    } <= record.keys()
+
+
+def test_one_bad_file_does_not_stop_a_batch(predict, tmp_path):
+    write(tmp_path / "empty.stl", "")
+    done = predict("empty.stl", "cube.obj", "absent.ply", "--json")
+    empty, cube, absent = json.loads(done.stdout)
+    assert done.exit_code == 1
+    assert (empty["name"], "A" in cube, absent["name"]) == ("empty.stl", True, "absent.ply")
+    assert "empty.stl: the file is empty" in empty["error"]
+    assert done.stderr.count("Error:") == 2
+
+
+def test_a_folder_is_searched_and_its_other_files_are_passed_over(predict, tmp_path):
+    (tmp_path / "deep").mkdir()
+    write(tmp_path / "deep/ball.CSV", "x,y,z,r\n0,0,0,1\n")
+    write(tmp_path / "notes.txt", "Sampled on a Tuesday.")
+    write(tmp_path / "photo.jpg", "not a particle")
+    for _ in range(2):  # the second time, the output lies among the inputs
+        done = predict(".", "-o", "out.csv")
+        assert done.exit_code == 0
+        assert [line.split()[0] for line in done.stdout.splitlines()] == [
+            "name",
+            "cube.obj",
+            "deep/ball.CSV",
+        ]
+        assert "Skipped notes.txt" in done.stderr
+
+
+def test_every_output_format_holds_the_same_numbers(predict, tmp_path):
+    for suffix in ("json", "csv", "npz"):
+        predict("cube.obj", "absent.stl", "-o", f"results/out.{suffix}")
+    record = json.loads((tmp_path / "results/out.json").read_text())[0]
+    with (tmp_path / "results/out.csv").open() as file:
+        row, failed = csv.DictReader(file)
+    with np.load(tmp_path / "results/out.npz") as arrays:
+        assert arrays["B"][0, 0, 1] == record["B"][0][1] == float(row["B_xy"])
+        assert np.isnan(arrays["A"][1]).all()
+        assert arrays["error"][1] == failed["error"] != ""
+    assert len(list((tmp_path / "results").iterdir())) == 3
+
+
+def test_file_names_stay_text(predict, tmp_path):
+    names = ["=1+1.obj", "[red]a\x1b[2Jb.obj", os.fsdecode(b"caf\xe9.obj")]
+    for name in names:
+        write(tmp_path / name, CUBE)
+    done = predict(*names, "-o", "out.csv")
+    assert r"[red]a\x1b[2Jb.obj" in done.stdout
+    with (tmp_path / "out.csv").open() as file:
+        assert next(csv.DictReader(file))["name"] == "'=1+1.obj"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--fluid", "water"], "--unit"),
+        (["--unit", "cubits"], "unknown"),
+        (["--method", "magic"], "choose from"),
+        (["--spacing", "1x2"], "--spacing"),
+        (["-o", "out.xlsx"], ".csv, .json"),
+        (["-o", "cube.obj/out.csv"], "cannot be written"),
+        (["ball.csv", "-o", "ball.csv"], "one of the inputs"),
+    ],
+)
+def test_a_wrong_option_gets_one_message(predict, tmp_path, arguments, message):
+    ball = write(tmp_path / "ball.csv", "0,0,0,1\n")
+    done = predict("cube.obj", *arguments)
+    assert done.exit_code != 0
+    assert message in done.stderr
+    assert len(done.stderr.splitlines()) == 1
+    assert ball.read_text() == "0,0,0,1\n"
+
+
+@pytest.mark.parametrize("kind", [signal.SIGTERM, signal.SIGKILL])
+def test_an_interrupted_batch_keeps_its_finished_rows(tmp_path, kind):
+    for k in range(400):
+        write(tmp_path / f"{k:03}.obj", CUBE)
+    command = [sys.executable, "-m", "shear_pl", "predict", ".", "-o", "out.json"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL) as process:
+        while not (tmp_path / "out.json").exists() and process.poll() is None:
+            time.sleep(0.01)
+        process.send_signal(kind)
+    records = json.loads((tmp_path / "out.json").read_text())
+    assert process.returncode != 0
+    assert 0 < len(records) < 400
+    assert [record["name"] for record in records] == [f"{k:03}.obj" for k in range(len(records))]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "absent"),
+    [
+        (["--help"], {"torch", "numba", "numpy"}),
+        (["predict", "--help"], {"torch", "numba"}),
+        (["predict", ROOT / "examples/grain.obj"], {"torch"}),
+        (
+            ["predict", ROOT / "examples/grain.obj", "--method", "shear"],
+            {"lightning", "hydra", "wandb"},
+        ),
+    ],
+)
+def test_commands_import_only_what_they_need(arguments, absent):
+    done = run_python("-X", "importtime", "-m", "shear_pl", *arguments)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert done.returncode == 0
+    assert "typer" in imported
+    assert not imported & absent

@@ -1,0 +1,25 @@
+import pytest
+from hypothesis import settings
+
+from tests.support import SHARED
+
+settings.register_profile("seeded", deadline=None, derandomize=True, max_examples=15, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def particles():
+    """The folder of real particle files, which are other people's and are not in this repository."""
+    if not SHARED.is_dir():
+        pytest.skip("the real particle files are absent from ../shared/particles")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def store_path(tmp_path_factory):
+    """The first rows of the paper's dataset."""
+    from data_gen.shipped import restore_dataset
+
+    path = tmp_path_factory.mktemp("data") / "few.zarr"
+    restore_dataset(str(path), {"train": 256, "val": 64, "test": 48}, workers=1)
+    return path

@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from scipy.special import sph_harm_y
+
+from shear_pl.geometry import harmonics, triangles
+from shear_pl.geometry.fit import fit_harmonics
+from shear_pl.geometry.mesh import box, icosphere
+from shear_pl.geometry.surface import (
+    HarmonicSurface,
+    canonical_mesh,
+    compensated_mesh,
+    relaxed_mesh,
+)
+from shear_pl.shapes import paper, solids
+from tests.support import orthogonal, seeds
+
+
+def test_basis_is_the_real_form_of_scipys():
+    points = icosphere(1).vertices
+    theta, phi = np.arccos(points[:, 2]), np.arctan2(points[:, 1], points[:, 0])
+    table = harmonics.basis(20, points)
+    for l in (0, 1, 7, 20):
+        for m in range(-l, l + 1):
+            y = sph_harm_y(l, abs(m), theta, phi) * (2**0.5 if m else 1)
+            np.testing.assert_allclose(
+                table[l * l + l + m], y.imag if m < 0 else y.real, atol=1e-12
+            )
+
+
+@given(seeds)
+def test_grid_transforms_invert_each_other(seed):
+    series, grid = np.random.default_rng(seed).normal(size=(2, 81)), harmonics.grid(8, 9)
+    values = grid.synthesise(series)
+    np.testing.assert_allclose(values.T, harmonics.evaluate(series, grid.directions), atol=1e-12)
+    np.testing.assert_allclose(grid.analyse(values), series, atol=1e-12)
+
+
+def test_spheroid_has_its_exact_volume_and_area():
+    surface, e = HarmonicSurface(harmonics.ellipsoid([1, 1, 2])), 0.75**0.5
+    assert surface.signed_volume == pytest.approx(8 * np.pi / 3)
+    assert surface.area == pytest.approx(2 * np.pi * (1 + 2 * np.arcsin(e) / e))
+
+
+@given(seeds)
+def test_alignment_undoes_any_turn_of_the_parameter_sphere(seed):
+    series = paper.sample(seed).coefficients
+    turned = HarmonicSurface(harmonics.compose(series, orthogonal(seed))).aligned()
+    assert turned.signed_volume == pytest.approx(4 * np.pi / 3)
+    # What is left is a reversal of axes, which only changes signs.
+    np.testing.assert_allclose(abs(turned.coefficients), abs(series), atol=1e-7)
+
+
+def test_compensation_restores_what_flat_faces_lose():
+    assert icosphere(3).volume < 0.992 * 4 * np.pi / 3
+    assert solids.ellipsoid([1, 1, 1], 3).volume == pytest.approx(4 * np.pi / 3, rel=2e-4)
+
+
+def test_relaxation_evens_the_faces_and_stays_on_the_surface():
+    semi_axes = np.array([1, 0.4, 0.3])
+    series = harmonics.ellipsoid(semi_axes)
+    mesh = relaxed_mesh(series, 3)
+    before, after = (triangles.areas(m.corners) for m in (compensated_mesh(series, 3), mesh))
+    assert after.std() / after.mean() < 0.1 < before.std() / before.mean()
+    np.testing.assert_allclose(np.linalg.norm(mesh.vertices / semi_axes, axis=1), 1)
+    assert canonical_mesh(mesh).volume == pytest.approx(4 * np.pi / 3)
+
+
+def test_fit_recovers_an_ellipsoid():
+    fit = fit_harmonics(solids.ellipsoid([3, 2, 1]).corners, 15)
+    assert HarmonicSurface(fit.coefficients).volume == pytest.approx(8 * np.pi, rel=2e-3)
+    assert fit.residual < 1e-3
+    assert fit.overhang == 0
+
+
+@given(seeds)
+def test_fit_turns_with_the_mesh(seed):
+    turn, corners = orthogonal(seed, mirror=False), box([3, 2, 1]).corners
+    expected = turn @ harmonics.compose(fit_harmonics(corners, 6).coefficients, turn.T)
+    np.testing.assert_allclose(fit_harmonics(corners @ turn.T, 6).coefficients, expected, atol=1e-9)

@@ -1,0 +1,80 @@
+"""What earlier versions stored must keep opening. Add a folder for each new format; change none."""
+
+import csv
+import json
+import shutil
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import shear_pl as shear
+from shear_pl.cli.main import app
+from shear_pl.models.weights import load_weights, predict_canonical
+from shear_pl.physics.tensor import block_errors
+from shear_pl.shapes import paper
+from shear_pl.studies.sealed import read_test_split
+from shear_pl.training.store import Store
+from shear_pl.training.train import train
+from tests.support import FIXTURES, ROOT, TINY_MODEL, compose
+
+V1 = FIXTURES / "v1"
+
+
+def test_a_dataset_opens_whole():
+    store = Store(V1 / "dataset.zarr")
+    for rows, size in (
+        (store.read("train"), 4),
+        (store.read("val"), 2),
+        (read_test_split(store), 1),
+    ):
+        assert len(rows) == size
+        shape = paper.sample(int(rows.seed[-1]))
+        np.testing.assert_allclose(rows.coefficients[-1], shape.coefficients, atol=1e-6)
+        np.testing.assert_allclose(rows.parameters[-1], shape.parameters)
+
+
+def test_weights_give_the_errors_that_they_recorded():
+    trained, val = load_weights(V1 / "run"), Store(V1 / "dataset.zarr").read("val")
+    errors = block_errors(predict_canonical(trained.model, val.coefficients), val.resistance).mean(
+        0
+    )
+    assert errors == pytest.approx(list(trained.provenance["validation"].values()), rel=1e-4)
+
+
+def test_a_checkpoint_resumes(tmp_path):
+    run = shutil.copytree(V1 / "run", tmp_path / "run")
+    (run / "weights.safetensors").unlink()
+    settings = ["data.refitted=0", "trainer.max_epochs=2", f"data.path={V1}/dataset.zarr"]
+    resumed = load_weights(train(compose("train", *TINY_MODEL, *settings, f"resume={run}")))
+    assert resumed.provenance["validation"] == pytest.approx(
+        load_weights(V1 / "run").provenance["validation"], rel=1e-4
+    )
+
+
+def test_results_keep_their_keys_and_columns(tmp_path):
+    def keys(path):
+        if path.suffix == ".npz":
+            return set(np.load(path))
+        with path.open() as file:
+            return set(json.load(file)[0] if path.suffix == ".json" else next(csv.reader(file)))
+
+    options = ["--unit", "um", "--fluid", "air", "--density", "2650", "--tolerance", "0.05"]
+    for name in ("results.json", "results.csv", "results.npz"):
+        CliRunner().invoke(
+            app, ["predict", str(ROOT / "examples/grain.obj"), *options, "-o", str(tmp_path / name)]
+        )
+        assert keys(V1 / name) <= keys(tmp_path / name)
+
+
+def test_the_public_names_stay():
+    for name in (
+        "Particle",
+        "Resistance",
+        "ShearError",
+        "load",
+        "load_all",
+        "quantities",
+        "resistance",
+    ):
+        assert callable(getattr(shear, name))
