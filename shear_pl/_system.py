@@ -2,9 +2,13 @@
 
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from shear_pl.errors import ShearError
 
@@ -14,6 +18,19 @@ def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def share_rows(
+    kernel: Callable[..., None], rows: int, arguments: tuple[Any, ...], large: bool
+) -> None:
+    """Call `kernel(some_rows, *arguments)` for all `rows`; on all cores if the job is `large`."""
+    cores = usable_cores() if large else 1
+    if cores == 1:
+        kernel(np.arange(rows), *arguments)
+        return
+    shares = np.array_split(np.arange(rows), 4 * cores)  # more than cores, as rows differ in cost
+    with ThreadPoolExecutor(cores) as pool:
+        list(pool.map(lambda some: kernel(some, *arguments), shares))
 
 
 @contextmanager

@@ -171,7 +171,8 @@ def _exposed(corners: Array, shells: Array, sheet: Array) -> tuple[Array, Array,
         # Just inside: of faces that lie flush, the first shell's is counted.
         depth, both = winding((points - _NUDGE * normals[:, None]).reshape(-1, 3))
         buried |= ((depth > 1) & (both < depth * own)).reshape(buried.shape) & ~sheet[face, None]
-        mixed = buried.any(1) & ~buried.all(1) & (remaining > 0)
+        mixed = buried.any(1) & ~buried.all(1)
+        mixed &= remaining > 0 and mixed.sum() < 20_000  # so many errors average out
         kept.append(pieces[~mixed & ~buried[:, 0]])
         owners.append(face[~mixed & ~buried[:, 0]])
         if not mixed.any():

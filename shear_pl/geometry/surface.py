@@ -13,6 +13,7 @@ from shear_pl.geometry import harmonics, triangles
 from shear_pl.geometry.mesh import Mesh, icosphere
 
 UNIT_VOLUME = 4 * math.pi / 3
+_MOMENTUM = 0.85
 TOP_DEGREE = 64  # the finest that the mesh of a surface resolves
 
 
@@ -132,7 +133,7 @@ def relaxed_mesh(coefficients: Array, subdivisions: int, sweeps: int = 200) -> M
     there, and give their most even mesh within `sweeps`.
     """
     sphere = icosphere(subdivisions)
-    best, least_spread = sphere, math.inf
+    best, least_spread, step = sphere, math.inf, np.zeros(3)
     for _ in range(sweeps + 1):
         mesh = sphere.moved(harmonics.evaluate(coefficients, sphere.vertices))
         areas = triangles.areas(mesh.corners)
@@ -142,7 +143,10 @@ def relaxed_mesh(coefficients: Array, subdivisions: int, sweeps: int = 200) -> M
         if spread < 0.1:
             break
         pulled = sphere.vertex_sums(areas[:, None] * sphere.corners.sum(1))
-        sphere = sphere.moved(pulled / np.linalg.norm(pulled, axis=1, keepdims=True))
+        # Plain sweeps take thousands of steps to carry vertices across the sphere.
+        moved = pulled / np.linalg.norm(pulled, axis=1, keepdims=True) + _MOMENTUM * step
+        moved /= np.linalg.norm(moved, axis=1, keepdims=True)
+        sphere, step = sphere.moved(moved), moved - sphere.vertices
     return best
 
 

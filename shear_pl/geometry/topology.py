@@ -72,7 +72,7 @@ def _without_collapsed(faces: Array) -> Array:
 
 
 def close_holes(vertices: Array, faces: Array) -> tuple[Array, Array, Array]:
-    """Vertices and faces with a fan over each hole of a nearly closed piece, and the fans' areas."""
+    """Vertices and faces with a fan over each hole of a nearly closed piece; the fans' areas."""
     edges, owner = open_edges(faces)
     if not len(edges):
         return vertices, faces, np.empty(0)

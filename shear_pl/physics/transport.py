@@ -20,7 +20,7 @@ _LEAST_LIKELY_DENSITY = 25.0  # kg/m^3; below it, the number was probably meant 
 
 
 def relaxation_times(rotational_diffusion: Array) -> Array:
-    """Favro's five times for second-rank orientation, longest first, from a tensor (3, 3) in 1/s."""
+    """Favro's five times of second-rank orientation, longest first, from D_rr (3, 3) in 1/s."""
     rates = np.linalg.eigvalsh(rotational_diffusion)
     mean, spread = rates.mean(), np.sqrt(((rates - np.roll(rates, 1)) ** 2).sum() / 2)
     return 1 / np.sort([6 * mean - 2 * spread, *3 * (mean + rates), 6 * mean + 2 * spread])

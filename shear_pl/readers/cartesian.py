@@ -34,7 +34,7 @@ def read_array(series: Array, options: Options) -> list[Found]:
 
 
 def read_coef(data: bytes, options: Options) -> list[Found]:
-    """`{ count, {x, y, z}, ... }`, for Re Y and Im Y of each order in turn, with no factor sqrt 2."""
+    """`{ count, {x, y, z}, ... }`, for Re Y and Im Y of each order in turn, with no sqrt 2."""
     content = text.decode(data)
     count = re.search(r"\{\s*(\d{1,12})\s*[,;]", content)
     if count is None or not is_series_length(int(count[1])):

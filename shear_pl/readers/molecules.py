@@ -38,7 +38,7 @@ def read(data: bytes, options: Options, *, cif: bool) -> list[Found]:
     table = np.array(atoms)
 
     notes = [
-        f"Atoms are spheres of {ATOM_RADIUS} angstrom with a hydration layer of {options.hydration:g}."
+        f"Atoms are {ATOM_RADIUS} angstrom spheres plus a hydration layer of {options.hydration:g}."
     ]
     notes += [f"Dropped {waters:,} waters."] * bool(waters)
     notes += [f"Took model 1 of {count}; see --model."] * (count > 1 and options.model is None)

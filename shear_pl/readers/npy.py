@@ -22,7 +22,7 @@ def read(path: Path, options: Options) -> list[Found]:
         ) from error
     if array.dtype.kind not in "biuf" or array.ndim < 2 or not array.size:
         raise NotAParticleError(
-            f"an array of {array.dtype} with shape {array.shape} is no particle. See docs/formats.md."
+            f"a {array.shape} array of {array.dtype} is no particle. See docs/formats.md."
         )
     if array.ndim == 2:
         limits.require("vertices", array.size)

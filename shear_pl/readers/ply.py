@@ -12,8 +12,8 @@ from shear_pl.errors import ShearError
 from shear_pl.geometry import limits
 from shear_pl.readers import polygons, text
 
-_NAMES = "char int8 uchar uint8 short int16 ushort uint16 int int32 uint uint32 float float32 double float64"
-_TYPES = dict(zip(_NAMES.split(), "bbBBhhHHiiIIffdd", strict=True)) | {"int64": "q", "uint64": "Q"}
+_TYPES = dict(zip(["char", "uchar", "short", "ushort", "int", "uint"], "bBhHiI", strict=True))
+_TYPES |= {"float": "f", "double": "d"} | {np.dtype(code).name: code for code in "bBhHiIqQfd"}
 _ORDERS = {"ascii": "=", "binary_little_endian": "<", "binary_big_endian": ">"}
 _END = r"end_header[ \t]*(\r\n|\r|\n)"
 

@@ -11,7 +11,7 @@ _MOST_CONCAVE_CORNERS = 2_000
 
 
 def triangulate(vertices: Array, corners: Array, sizes: Array) -> Array:
-    """Triangles (F, 3) of polygons with `sizes` (P,), whose vertex indices `corners` lists in turn."""
+    """Triangles (F, 3) of polygons with `sizes` (P,), whose vertices `corners` lists in turn."""
     if not len(sizes) or not len(vertices):
         raise ShearError(
             "it has no faces, so it is truncated or only a point cloud. Give a surface mesh."

@@ -67,7 +67,8 @@ def read_numbers(
             return cartesian.read_array(values, options)
     if columns == 4:
         notes = [
-            "With no header, the fourth column is taken as the radius; pass --sphere-size diameter if it is not."
+            "With no header, the fourth column is taken as the radius; "
+            "pass --sphere-size diameter if it is not."
         ]
         radii = values[:, 3] / (2 if options.sphere_size == "diameter" else 1)
         return annotated(

@@ -127,7 +127,7 @@ def _delimiter(line: str) -> str | None:
 
 
 def read_table(text: str) -> Table:
-    """The numbers under any titles and comments. Cells that hold no number, such as names, are NaN."""
+    """The numbers under any titles and comments. A column of words, such as names, is NaN."""
     lines = [
         (k + 1, line.strip()) for k, line in enumerate(text.split("\n")) if line.strip(' \t,;"')
     ]

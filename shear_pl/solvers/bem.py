@@ -18,11 +18,11 @@ from shear_pl.solvers import galerkin
 from shear_pl.solvers.galerkin import relative_size
 from shear_pl.solvers.single_layer import SingleLayer
 
-MAX_PANELS = 24_000
+MAX_PANELS = 48_000
 _FIRST_FACES = 1_200
 _FEWEST_PANELS = 400
 _SAMPLES = 12_000  # points at which a coarsened surface is compared with the original
-_MAX_PAIRS = 4_000_000  # of neighbours; quartering the panels must stay within memory
+_MAX_PAIRS = 5_000_000  # of neighbours; quartering the panels must stay within memory
 # What the panels miss is 1.2 times the gain from quartering them on a smooth surface, and 2 to
 # 2.7 times along a sharp edge. The result takes the middle, and the estimate covers both ends.
 _EXTRAPOLATION = 2.0
@@ -49,17 +49,31 @@ def solve(mesh: Mesh, tolerance: float) -> Estimate:
 
     The error exceeds `tolerance` where `MAX_PANELS` panels are too few to meet it.
     """
-    level, shape_error = _coarsest_adequate(mesh, tolerance)
-    # Where the shape alone uses up the tolerance, finer panels would not help.
-    wanted = max(tolerance - shape_error, 0.3 * shape_error, 1.5 * _FLOOR)
+    most, faces = MAX_PANELS * 2 // 3, _FIRST_FACES
+    if len(mesh.faces) < most:  # slivers multiply when cut, so it pays to start with fewer
+        faces = max(faces * len(mesh.faces) // len(_panels(mesh)), 150)
+    while len(mesh.faces) > 1.4 * faces:
+        level = _solve_level(_panels(decimate(mesh, faces)), tolerance)
+        shape_error = _shape_error(mesh, level)
+        if shape_error <= 0.75 * tolerance or faces == most:
+            found = _refine(level, shape_error, tolerance)
+            if found.error <= tolerance or faces == most or shape_error < 0.2 * tolerance:
+                return found
+        faces = min(int(faces * np.clip(shape_error / (0.6 * tolerance), 1.5, 6)), most)
+    return _refine(_solve_level(_panels(mesh), tolerance), 0.0, tolerance)
+
+
+def _refine(level: _Level, shape_error: float, tolerance: float) -> Estimate:
+    """Quarter the panels that gain most, until the tolerance is met or that no longer helps."""
     while True:
-        matrix, panel_error, gains = _extrapolate(level)
+        matrix, removable, other, gains = _extrapolate(level)
+        error = removable + other + shape_error
         ranked = np.sort(gains)[::-1]
         count = np.searchsorted(np.cumsum(ranked), 0.8 * ranked.sum())
         room = (MAX_PANELS - len(gains)) // 3
         full = room <= count // 3 or level.layer.pair_count > _MAX_PAIRS
-        if panel_error <= wanted or full:
-            return Estimate(matrix, panel_error + shape_error, len(gains))
+        if error <= tolerance or full or removable < 0.15 * error:
+            return Estimate(matrix, error, len(gains))
         marked = gains >= 0.99 * ranked[min(count, room)]  # the margin keeps equal panels together
         finer = triangles.quarter(level.panels[marked]).reshape(-1, 3, 3)
         level = _solve_level(np.concatenate([level.panels[~marked], finer]), tolerance)
@@ -68,19 +82,6 @@ def solve(mesh: Mesh, tolerance: float) -> Estimate:
 def coarsening_error(mesh: Mesh, coarse: Mesh) -> float:
     """A bound on the fraction by which the resistance of `coarse` differs from that of `mesh`."""
     return _shape_error(mesh, _solve_level(_panels(coarse), 0.03))
-
-
-def _coarsest_adequate(mesh: Mesh, tolerance: float) -> tuple[_Level, float]:
-    most, faces = MAX_PANELS * 2 // 3, _FIRST_FACES
-    if len(mesh.faces) < most:  # slivers multiply when cut, so it pays to start with fewer
-        faces = max(faces * len(mesh.faces) // len(_panels(mesh)), 150)
-    while len(mesh.faces) > 1.4 * faces:
-        level = _solve_level(_panels(decimate(mesh, faces)), tolerance)
-        error = _shape_error(mesh, level)
-        if error <= 0.7 * tolerance or faces == most:
-            return level, error
-        faces = min(int(faces * np.clip(error / (0.6 * tolerance), 1.5, 5)), most)
-    return _solve_level(_panels(mesh), tolerance), 0.0
 
 
 def _panels(mesh: Mesh) -> Array:
@@ -102,7 +103,7 @@ def _panels(mesh: Mesh) -> Array:
 
 
 def _solve_level(panels: Array, tolerance: float) -> _Level:
-    layer = SingleLayer(panels)
+    layer = SingleLayer(panels, reach=3)
     solution = galerkin.solve(layer, min(tolerance / 30, 5e-4))
     if not solution.last_gain < 0.05:
         raise ShearError(
@@ -130,14 +131,14 @@ def _shape_error(mesh: Mesh, level: _Level) -> float:
     return relative_size(change, level.solution.matrix) + float(lost**2)
 
 
-def _extrapolate(level: _Level) -> tuple[Array, float, Array]:
-    """A better matrix, its error, and what quartering each panel would gain (n,).
+def _extrapolate(level: _Level) -> tuple[Array, float, float, Array]:
+    """A better matrix, the error that finer panels remove, the rest, and each panel's gain (n,).
 
     The solution is tested on quartered panels. It moves each whole panel at the right speed,
     but not each quarter, and what it misses there is what finer forces would add.
     """
     quarters = triangles.quarter(level.panels).reshape(-1, 3, 3)
-    layer = SingleLayer(quarters, reach=3.5 if level.layer.pair_count < _MAX_PAIRS / 5 else 2)
+    layer = SingleLayer(quarters, reach=3.5 if level.layer.pair_count < _MAX_PAIRS / 2 else 2.5)
     forces = level.solution.forces.repeat(4, axis=0) / 4
     motions = rigid_motions(layer.centres)
     slip = motions - layer(forces)
@@ -157,8 +158,8 @@ def _extrapolate(level: _Level) -> tuple[Array, float, Array]:
     gains = abs(shares.reshape(len(level.panels), -1).sum(1))
     # Quadrature errors at least halve on quarters, so no more than as much again remains.
     quadrature = relative_size(matrix - coarse, coarse) + _FLOOR
-    error = _UNCERTAINTY * relative_size(gain, coarse) + quadrature + level.solution.last_gain
-    return matrix + _EXTRAPOLATION * gain, error, gains
+    removable = _UNCERTAINTY * relative_size(gain, coarse)
+    return matrix + _EXTRAPOLATION * gain, removable, quadrature + level.solution.last_gain, gains
 
 
 def _within_panels(values: Array) -> Array:

@@ -29,7 +29,7 @@ def _moments(
     r: Tensor, a: Tensor, b: Tensor, epsilon: float
 ) -> tuple[dict[tuple[int, int, int], Tensor], Tensor]:
     """The thirteen T[m, n, q] and twice the area, for r (n, 3 corners, 3)."""
-    r0, r1, r2 = r.unbind(1)
+    r0, r1, _ = r.unbind(1)
     e1, e2, e3 = (_edge_integrals(*edge, epsilon) for edge in ((r0, a), (r1, b), (r0, a + b)))
     jacobian = cross(a, b).norm(dim=-1)
     normal = cross(a, b) / jacobian[:, None]

@@ -1,7 +1,7 @@
 """The Stokes single-layer operator on flat panels that each carry a constant force density.
 
 Entry (i, j) is the Stokeslet I / r + r r^T / r^3 averaged over both panels. Distant pairs are
-point Stokeslets, summed on the fly in float32; near pairs store a correction to that. Symmetric
+point Stokeslets, summed on the fly; near pairs store a correction to that. Symmetric
 blocks are held as (xx, yy, zz, xy, xz, yz).
 """
 
@@ -12,11 +12,12 @@ import numpy as np
 
 from shear_pl._arrays import Array
 from shear_pl._jit import helper, kernel
-from shear_pl._simd import load, rsqrt, splat, store
+from shear_pl._simd import load, store
+from shear_pl._system import share_rows
 from shear_pl.errors import ShearError
 from shear_pl.geometry import triangles
+from shear_pl.solvers.far_field import FarField
 
-_LANES = 16
 _COLUMNS = 8  # the six rigid motions, padded to a vector
 _STIFFNESS = 0.18  # of the preconditioner; the step count is flat from half to twice this
 _MAX_PAIRS = 40_000_000  # 1.3 GB
@@ -37,14 +38,14 @@ class SingleLayer:
         self.areas = np.linalg.norm(normals, axis=1)
         self.normals = normals / self.areas[:, None]
         radii = np.linalg.norm(corners - self.centres[:, None], axis=2).max(1)
-        self._points = np.zeros((3, -(-len(corners) // _LANES) * _LANES), np.float32)
-        self._points[:, : len(corners)] = self.centres.T
         # Capping each point Stokeslet keeps float32 from cancelling against its correction.
-        self._floors = np.ones(self._points.shape[1], np.float32)
-        self._floors[: len(corners)] = radii**2 / 4
+        self._far_field = FarField(self.centres, radii**2 / 4)
 
-        ranges = (reach * radii).astype(np.float32)
-        self._starts = np.concatenate([[0], np.cumsum(_count_near(self._points, ranges))])
+        count, large = len(corners), len(corners) > 3_000
+        points = np.ascontiguousarray(self.centres.T, np.float32)
+        ranges, counts = (reach * radii).astype(np.float32), np.empty(count, np.int64)
+        share_rows(_count_near, count, (points, ranges, counts), large)
+        self._starts = np.concatenate([[0], np.cumsum(counts)])
         self.pair_count = int(self._starts[-1])
         if self.pair_count > _MAX_PAIRS:
             raise ShearError(
@@ -52,16 +53,12 @@ class SingleLayer:
                 f"pairs are neighbours; the limit is {_MAX_PAIRS:,}. Remesh it with rounder "
                 "triangles, or raise the tolerance."
             )
-        self._neighbours = _list_near(self._points, ranges, self._starts)
-        self._corrections = _near_corrections(
-            self._starts,
-            self._neighbours,
-            _panel_table(corners, self.normals),
-            triangles.THREE_POINTS.nodes @ corners,
-            self.centres,
-            radii,
-            self.areas,
-        )
+        self._neighbours = np.full(self.pair_count, -1, np.int32)
+        share_rows(_list_near, count, (points, ranges, self._starts, self._neighbours), large)
+        self._corrections = np.zeros((self.pair_count, 6), np.float32)
+        panels, nodes = _panel_table(corners, self.normals), triangles.THREE_POINTS.nodes @ corners
+        tables = self._starts, self._neighbours, panels, nodes, self.centres, radii, self.areas
+        share_rows(_correct_near, count, (*tables, self._corrections), large)
         self._stiffness = _stiffness(
             self._starts, self._neighbours, self.centres, radii, self.areas
         )
@@ -70,9 +67,8 @@ class SingleLayer:
     def __call__(self, forces: Array) -> Array:
         """8 pi mu times the panels' mean velocities under their total forces, both (n, 3, 6)."""
         padded = _pad(forces)
-        far = _far_flow(self._points, self._floors, padded)
         near = _near_flow(self._starts, self._neighbours, self._corrections, padded)
-        return np.add(far.T[: len(forces)], near[..., :6], dtype=np.float64)
+        return np.add(self._far_field(padded), near[..., :6], dtype=np.float64)
 
     def precondition(self, velocities: Array) -> Array:
         """Roughly the forces behind `velocities`, up to a factor; both (n, 3, 6).
@@ -106,23 +102,20 @@ def _is_near(points: Array, reach: Array, i: int, j: int) -> bool:
 
 
 @kernel
-def _count_near(points: Array, reach: Array) -> Array:
-    counts = np.empty(len(reach), np.int64)
-    for i in range(len(reach)):
+def _count_near(rows: Array, points: Array, reach: Array, counts: Array) -> None:
+    for i in rows:
         count = 0
         for j in range(i + 1):
             count += _is_near(points, reach, i, j)
         counts[i] = count
-    return counts
 
 
 @kernel
-def _list_near(points: Array, reach: Array, starts: Array) -> Array:
+def _list_near(rows: Array, points: Array, reach: Array, starts: Array, neighbours: Array) -> None:
     """The neighbours j <= i of each panel i, in rows that begin at `starts`."""
-    neighbours = np.full(starts[-1], -1, np.int32)
     flags = np.zeros(len(reach) + 8, np.uint8)
     words = flags[: len(flags) // 8 * 8].view(np.uint64)
-    for i in range(len(reach)):
+    for i in rows:
         for j in range(i + 1):
             flags[j] = _is_near(points, reach, i, j)
         # Downwards, so that the panel itself is kept if rounding differs from the count.
@@ -133,7 +126,6 @@ def _list_near(points: Array, reach: Array, starts: Array) -> Array:
                     if flags[j] and slot > starts[i]:
                         slot -= 1
                         neighbours[slot] = j
-    return neighbours
 
 
 @helper
@@ -207,7 +199,8 @@ def _add_panel(block: Any, weight: float, point: _Point, panels: Array, j: int) 
 
 
 @kernel
-def _near_corrections(
+def _correct_near(
+    rows: Array,
     starts: Array,
     neighbours: Array,
     panels: Array,
@@ -215,9 +208,9 @@ def _near_corrections(
     centres: Array,
     radii: Array,
     areas: Array,
-) -> Array:
-    corrections = np.zeros((len(neighbours), 6), np.float32)
-    for i in range(len(radii)):
+    corrections: Array,
+) -> None:
+    for i in rows:
         for slot in range(starts[i], starts[i + 1]):
             j = neighbours[slot]
             if j < 0:
@@ -239,7 +232,6 @@ def _near_corrections(
             block = _add_stokeslet(block, -0.5 if i == j else -1.0, r, floor)
             for k in range(6):
                 corrections[slot, k] = block[k]
-    return corrections
 
 
 @kernel
@@ -295,42 +287,3 @@ def _differences(starts: Array, neighbours: Array, weights: Array, values: Array
                 store(out, here, load(out, here, _COLUMNS) + pull)
                 store(out, there, load(out, there, _COLUMNS) - pull)
     return out
-
-
-@helper
-def _add_flow(u: Any, stokeslet: Any, forces: Array, j: int, column: int) -> Any:
-    xx, yy, zz, xy, xz, yz = stokeslet
-    x, y, z = forces[j, 0, column], forces[j, 1, column], forces[j, 2, column]
-    return (
-        u[0] + xx * x + xy * y + xz * z,
-        u[1] + xy * x + yy * y + yz * z,
-        u[2] + xz * x + yz * y + zz * z,
-    )
-
-
-@kernel
-def _far_flow(points: Array, floors: Array, forces: Array) -> Array:
-    """Point Stokeslets between all centres, as (6, 3, padded n); each lane is one target."""
-    n = points.shape[1]
-    flow = np.empty((6, 3, n), np.float32)
-    for i in range(0, n, _LANES):
-        px, py = load(points, i, _LANES), load(points, n + i, _LANES)
-        pz, floor = load(points, 2 * n + i, _LANES), load(floors, i, _LANES)
-        zero = splat(0, px)
-        u0 = u1 = u2 = u3 = u4 = u5 = (zero, zero, zero)
-        for j in range(len(forces)):
-            x, y, z = px - points[0, j], py - points[1, j], pz - points[2, j]
-            s = rsqrt(x * x + y * y + z * z, floor + floors[j])
-            cube = s * s * s
-            sx, sy = x * cube, y * cube
-            stokeslet = s + sx * x, s + sy * y, s + cube * z * z, sx * y, sx * z, sy * z
-            u0 = _add_flow(u0, stokeslet, forces, j, 0)
-            u1 = _add_flow(u1, stokeslet, forces, j, 1)
-            u2 = _add_flow(u2, stokeslet, forces, j, 2)
-            u3 = _add_flow(u3, stokeslet, forces, j, 3)
-            u4 = _add_flow(u4, stokeslet, forces, j, 4)
-            u5 = _add_flow(u5, stokeslet, forces, j, 5)
-        for column, u in enumerate((u0, u1, u2, u3, u4, u5)):
-            for axis in range(3):
-                store(flow, (3 * column + axis) * n + i, u[axis])
-    return flow

@@ -1,10 +1,11 @@
-"""Checks that run with each validation."""
+"""What runs with each validation."""
 
 import logging
 from typing import Any
 
 import lightning
 import numpy as np
+from lightning.pytorch.callbacks import ModelCheckpoint
 
 from shear_pl._arrays import Array
 from shear_pl.errors import require_integer, require_positive
@@ -12,6 +13,19 @@ from shear_pl.geometry.descriptors import describe_shapes
 from shear_pl.training import metrics
 
 log = logging.getLogger(__name__)
+
+
+class Checkpoint(ModelCheckpoint):
+    """Remembers its best score but no path, so that a run's folder can be moved and resumed."""
+
+    def state_dict(self) -> dict[str, Any]:
+        return {"best_model_score": self.best_model_score}
+
+    def load_state_dict(self, state_dict: dict[str, Any]) -> None:
+        if (score := state_dict["best_model_score"]) is not None:
+            self.best_model_path = self.kth_best_model_path = self.format_checkpoint_name({})
+            self.best_model_score = self.kth_value = score
+            self.best_k_models = {self.best_model_path: score}
 
 
 class EquivarianceCheck(lightning.Callback):

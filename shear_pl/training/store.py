@@ -88,12 +88,12 @@ class Store:
         }
         root = zarr.create_group(draft, attributes=attributes)
         for split in SPLITS:
-            group = root.create_group(split)
+            group, rows = root.create_group(split), recipe["sizes"][split]
             for name, (shape, dtype, fill) in _COLUMNS.items():
                 group.create_array(
                     name,
-                    shape=(recipe["sizes"][split], *shape),
-                    chunks=(_CHUNK_ROWS if shape else 16 * _CHUNK_ROWS, *shape),
+                    shape=(rows, *shape),
+                    chunks=(min(_CHUNK_ROWS if shape else 16 * _CHUNK_ROWS, rows or 1), *shape),
                     dtype=dtype,
                     fill_value=fill,
                     # Random coefficients do not compress; a checksum reveals damage instead.

@@ -8,12 +8,12 @@ from typing import Any
 
 import lightning
 import torch
-from lightning.pytorch.callbacks import ModelCheckpoint
 from omegaconf import DictConfig, OmegaConf
 
 from shear_pl.errors import ShearError, require_integer
 from shear_pl.models.weights import FILE_NAME
 from shear_pl.training import runs
+from shear_pl.training.callbacks import Checkpoint
 from shear_pl.training.config import build, build_job, dataset
 from shear_pl.training.data import ShapeData
 from shear_pl.training.export import export
@@ -82,10 +82,10 @@ def train(config: DictConfig) -> Path:
     return folder / FILE_NAME
 
 
-def _build_trainer(config: DictConfig, folder: Path) -> tuple[lightning.Trainer, ModelCheckpoint]:
+def _build_trainer(config: DictConfig, folder: Path) -> tuple[lightning.Trainer, Checkpoint]:
     where: dict[str, Any] = {"dirpath": folder / "checkpoints", "enable_version_counter": False}
-    best = ModelCheckpoint(filename="best", monitor="val/error_C", **where)
-    last = ModelCheckpoint(filename="last", save_on_train_epoch_end=True, **where)
+    best = Checkpoint(filename="best", monitor="val/error_C", **where)
+    last = Checkpoint(filename="last", save_on_train_epoch_end=True, **where)
     chosen = [build(config, f"callbacks.{key}") for key, on in config.callbacks.items() if on]
     logger = build(config, "logger", save_dir=str(folder))
     parts = {"logger": logger, "callbacks": [*chosen, best, last], "default_root_dir": folder}
