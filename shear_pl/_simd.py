@@ -10,11 +10,12 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 _FAST = ("fast",)
+intrinsic: Any = extending.intrinsic  # its own annotations count the typing context as an argument
 
 
 class _Vector(types.Type):

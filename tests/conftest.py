@@ -9,7 +9,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def particles():
-    """The folder of real particle files, which are other people's and are not in this repository."""
+    """Real particle files, which are other people's and are not in this repository."""
     if not SHARED.is_dir():
         pytest.skip("the real particle files are absent from ../shared/particles")
     return SHARED

@@ -36,11 +36,10 @@ def sources(paths: Sequence[Path]) -> list[Source]:
 
 
 def _walk(folder: Path) -> Iterator[Path]:
-    if images.slices_in(folder):
+    if slices := set(images.slices_in(folder)):
         yield folder
-        return  # what else lies beside slices is the scanner's logs
     for path in sorted(folder.iterdir()):
-        if path.name.startswith("."):
+        if path.name.startswith(".") or path in slices:
             continue
         if path.is_dir():
             if not path.is_symlink():  # a link could lead in a circle

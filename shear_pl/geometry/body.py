@@ -114,7 +114,7 @@ def _find_shells(vertices: Array, faces: Array, keep_holes: bool) -> _Shells:
     _note(notes, inward.sum(), "Turned {} face{s} outward.")
     _note(notes, (~kept).sum(), "Dropped {} face{s} of inner walls.")
     faces = np.where(inward[:, None], faces[:, ::-1], faces)[kept]
-    sheet, shell = outside.all(1)[kept], shell[kept]
+    sheet, shell = outside[kept, 0] & outside[kept, 1], shell[kept]
 
     pieces, owner, parts = vertices[faces], np.arange(len(faces)), topology.pieces(faces)
     solid = not sheet.any()

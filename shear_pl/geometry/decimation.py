@@ -39,7 +39,7 @@ def _own_frame(points: Array) -> Array:
     for _ in range(3):
         reach = np.linalg.norm(points, axis=1)
         if len(axes) == 2 and reach.max() < flat:
-            return np.array([*axes, np.cross(*axes)])
+            return np.array([*axes, np.cross(axes[0], axes[1])])
         first = np.argmax(reach > 0.737 * reach.max())  # a share that no regular body ties with
         axes.append(points[first] / reach[first])
         points = points - np.outer(points @ axes[-1], axes[-1])

@@ -18,7 +18,7 @@ def level_set(field: Array, level: float) -> Mesh:
     """The surface around the values of `field` above `level`, with x, y, z in index units."""
     from skimage.measure import marching_cubes
 
-    vertices, faces, *_ = marching_cubes(field, level)  # type: ignore[no-untyped-call]
+    vertices, faces, *_ = marching_cubes(field, level)
     # It winds the faces inward for (z, y, x), so reversing the axes turns them outward.
     return Mesh(vertices[:, ::-1].astype(np.float64), faces.astype(np.int64))
 
@@ -29,7 +29,7 @@ def _cropped(solid: Array) -> tuple[Array, Array]:
     if not len(spans[0]):
         raise ShearError("no voxel is solid. Check the stack, or its threshold.")
     box = np.pad(solid[tuple(slice(span[0], span[-1] + 1) for span in spans)], 1)
-    limits.require("triangles", 2 * sum(np.count_nonzero(np.diff(box, axis=k)) for k in range(3)))
+    limits.require("triangles", 2 * sum(int(np.diff(box, axis=k).sum()) for k in range(3)))
     return box, np.array([span[0] - 1 for span in spans])
 
 
@@ -51,9 +51,9 @@ def smooth_region(solid: Array, spacing: Array, start: Array) -> tuple[Body, lis
     from scipy.ndimage import binary_fill_holes
 
     box, corner = _cropped(solid)
-    count, notes = np.count_nonzero(box), []
+    count, notes = int(box.sum()), []
     box = binary_fill_holes(box)
-    if filled := np.count_nonzero(box) - count:
+    if filled := int(box.sum()) - count:
         count += filled
         notes.append(f"Closed cavities of {filled:,} voxels count as solid.")
     if count < _FEW_VOXELS:

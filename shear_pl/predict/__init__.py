@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Literal, overload
+from typing import Any, Literal, overload
 
 from shear_pl.errors import ShearError, require_choice, require_positive
 from shear_pl.geometry.particle import Particle
@@ -67,7 +67,8 @@ def resistance(
         ShearError: for a bad setting, or for the first particle that the method cannot take.
     """
     many = isinstance(particles, Iterable) and not isinstance(particles, str)
-    batch = list(particles) if many else [particles]  # type: ignore[arg-type, list-item]
+    given: Any = particles
+    batch = list(given) if many else [given]
     for particle in batch:
         if not isinstance(particle, Particle):
             raise ShearError(f"expected a Particle, not {particle!r:.60}; read files with load().")

@@ -51,6 +51,7 @@ def network_predictor(
                 if not plausible:
                     outcomes[index] = _refusal(particle, "the network's answer is not physical")
                     continue
+                estimate += particle._surface.meshing_error
                 if estimate > tolerance:
                     warnings.append(f"For SHEAR {above_tolerance(estimate, tolerance)}; try bem.")
                 in_frame = ready[index].to_user(matrix)

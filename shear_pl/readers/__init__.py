@@ -80,7 +80,7 @@ def read(path: Path, options: Options, name: str | None = None) -> list[Entry]:
 def _find(path: Path, options: Options) -> list[Found]:
     if path.is_dir():
         if not (slices := images.slices_in(path)):
-            raise ShearError("this folder holds no numbered slices. Give one of its files.")
+            raise ShearError("this folder is no stack of numbered slices. Give a particle file.")
         return images.read_slices(slices, options)
     size, suffix = path.stat().st_size, path.suffix.lower()
     if suffix not in SUFFIXES:

@@ -17,7 +17,7 @@ from shear_pl.geometry import limits
 from shear_pl.geometry.units import METRES, length_unit
 from shear_pl.readers import stacks
 from shear_pl.readers.found import Found, annotated
-from shear_pl.readers.options import Options
+from shear_pl.readers.options import NotAParticleError, Options
 
 TIFF_SUFFIXES = (".tif", ".tiff")
 SLICE_SUFFIXES = (*TIFF_SUFFIXES, ".png", ".bmp")
@@ -97,7 +97,7 @@ def _read_stack(
 
 def _grey(colour: Array) -> Array:
     if (colour[..., :3] != colour[..., :1]).any():
-        raise ShearError("it is in colour. Save a single channel.")
+        raise NotAParticleError("it is in colour. Save a single channel.")
     return colour[..., 0]
 
 
@@ -148,7 +148,8 @@ def slices_in(folder: Path) -> list[Path]:
     families: dict[str, list[Path]] = {}
     for path in numbered:
         families.setdefault(re.sub(r"\d+", "#", path.name.lower()), []).append(path)
-    family = sorted(max(families.values(), key=len, default=[]), key=_numbers_in)
+    family: list[Path] = max(families.values(), key=len, default=[])
+    family.sort(key=_numbers_in)
     if len(family) < 3:
         return []
     if family[0].suffix.lower() in TIFF_SUFFIXES:
@@ -189,7 +190,7 @@ def read_slices(paths: list[Path], options: Options) -> list[Found]:
 
         with _decoding(paths[0].name), tifffile.TiffFile(paths[0]) as file:
             steps, unit = _stated_spacing(file)
-            if file.is_imagej and "spacing" not in file.imagej_metadata:
+            if file.is_imagej and "spacing" not in (file.imagej_metadata or {}):
                 steps[0] = None  # a single slice says nothing of the distance to the next
     return _read_stack(stack, options, steps, unit, [])
 

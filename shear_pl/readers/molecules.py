@@ -1,5 +1,6 @@
 """PDB and mmCIF structures, as a union of hydrated atoms."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -73,6 +74,8 @@ def _parse(content: str, cif: bool) -> Any:
     import gemmi
 
     content = content.encode("ascii", "replace").decode()
+    if re.search("[\0-\x08\x0e-\x1f]", content):
+        raise ShearError("it holds control characters, so it is damaged or compressed. Give text.")
     if not cif:
         for number, line in enumerate(content.split("\n"), 1):
             if line.startswith(("ATOM  ", "HETATM")):

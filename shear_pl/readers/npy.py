@@ -14,7 +14,7 @@ from shear_pl.readers.options import NotAParticleError, Options
 def read(path: Path, options: Options) -> list[Found]:
     try:
         # Mapping checks the header against the file's size, and allocates nothing.
-        array = np.lib.format.open_memmap(path, mode="r")  # type: ignore[no-untyped-call]
+        array = np.lib.format.open_memmap(path, mode="r")
     except (ValueError, EOFError, OverflowError, SyntaxError) as error:
         raise ShearError(
             f"it is truncated, or is no .npy file of plain numbers ({error}). Save it again with "

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from shear_pl.errors import ShearError, require_choice, require_integer, require_positive
 
-CONVENTIONS = ("anm", "shtools", "shtools-schmidt", "shtools-ortho")
-CONVENTIONS += tuple(f"{name}-cs" for name in CONVENTIONS[1:])
+_SHTOOLS = ("shtools", "shtools-schmidt", "shtools-ortho")
+CONVENTIONS = ("anm", *_SHTOOLS, *(f"{name}-cs" for name in _SHTOOLS))
 
 
 class NotAParticleError(ShearError):
@@ -51,7 +51,7 @@ class Options:
         require_positive("--hydration", self.hydration, or_zero=True)
         if self.threshold not in (None, "otsu"):
             try:
-                object.__setattr__(self, "threshold", float(self.threshold))  # type: ignore[arg-type]
+                object.__setattr__(self, "threshold", float(self.threshold))
             except (TypeError, ValueError):
                 raise ShearError(
                     f"--threshold is {self.threshold!r}; give a number or otsu."

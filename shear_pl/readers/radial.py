@@ -18,12 +18,14 @@ _DISPENSABLE_DEGREE = 17  # from here up a degree moves the tensor by about a th
 
 def looks_radial(values: Array) -> bool:
     """Whether the first two columns of (rows, columns) enumerate degrees and orders."""
-    l, m = values[:, 0], values[:, 1]
     if values.shape[1] not in (4, 6) or not np.isfinite(values[:, :2]).all():
         return False
+    l, m = values[:, :2].T
     indices = (values[:, :2] % 1 == 0).all() and (abs(m) <= l).all() and l.min() <= 2
     distinct = len(np.unique(l * (l + 1) + m)) == len(l)
-    return bool(indices and distinct and len(l) >= max(3, l.max() ** 2 / 2))
+    # Order 0 has no second part, where a lattice of spheres would have a radius.
+    zonal = not (abs(values[m == 0, 3]) > 1e-6 * abs(np.nan_to_num(values[:, 2])).max()).any()
+    return bool(indices and distinct and zonal and len(l) >= max(3, l.max() ** 2 / 2))
 
 
 def read_rows(values: Array, options: Options, *, named_anm: bool) -> list[Found]:

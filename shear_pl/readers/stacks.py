@@ -83,7 +83,7 @@ def read_stack(
 def _otsu(stack: Array) -> float:
     from skimage.filters import threshold_otsu
 
-    return float(threshold_otsu(stack.astype(np.uint8) if stack.dtype == bool else stack))  # type: ignore[no-untyped-call]
+    return float(threshold_otsu(stack.astype(np.uint8) if stack.dtype == bool else stack))
 
 
 def _looks_labelled(stack: Array) -> bool:
@@ -121,7 +121,7 @@ def _regions(labels: Array, spacing: Array, word: str) -> list[Found]:
         start = np.array([span.start for span in box])
         body, notes = voxels.smooth_region(ranks[box] == rank, spacing, start)
         cut = any(
-            span.start == 0 or span.stop == n for span, n in zip(box, ranks.shape, strict=True)
+            span.start == 0 or span.stop == n for span, n in zip(box, labels.shape, strict=True)
         )
         return Particle._from_body(body, [voxels.BORDER_NOTE] * cut + notes, "particle", None)
 

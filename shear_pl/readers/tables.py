@@ -45,7 +45,9 @@ def read_table(path: Path, data: bytes, options: Options) -> list[Found]:
     if table.header and len(columns) >= 3 and not radial.looks_radial(table.values):
         raise NotAParticleError(f"its columns {table.header} are not x, y, z and r. Rename them.")
     declared = named_anm or path.suffix.lower() in RADIAL_SUFFIXES
-    return read_numbers(table.values, options, declared_radial=declared, named_anm=named_anm)
+    return read_numbers(
+        table.values[:, table.numeric], options, declared_radial=declared, named_anm=named_anm
+    )
 
 
 def read_numbers(
@@ -54,15 +56,14 @@ def read_numbers(
     """A table (rows, columns) with no names."""
     rows, columns = values.shape
     if options.sphere_size is None and columns >= 4:
-        if radial.looks_radial(values) or (
-            declared_radial and columns in (4, 6) and not (values[:, :2] % 1).any()
-        ):
+        indexed = declared_radial and columns in (4, 6) and not (values[:, :2] % 1).any()
+        if indexed or radial.looks_radial(values):
             return radial.read_rows(values, options, named_anm=named_anm)
-        # Three rows of four could be degree 1 too, but its last column would not be all positive.
+        # Three rows of four are degree 1 only if their last column cannot be radii.
         if (
             rows == 3
             and cartesian.is_series_length(columns)
-            and (columns > 4 or values[:, 3].min() <= 0)
+            and (columns > 4 or values[:, 3].min() < 0)
         ):
             return cartesian.read_array(values, options)
     if columns == 4:

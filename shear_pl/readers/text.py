@@ -21,7 +21,8 @@ _MARKS = (
 )
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": None})
 _FORTRAN = re.compile(r"(?<=[\d.])[dDqQ](?=[-+]?\d)|(?<=\.\d)(\d*)(?=[-+]\d{3}$)")
-_COMMENT = ("#", "%", "!", "//")
+# A spreadsheet's #N/A or #DIV/0! is a broken cell, not a comment.
+_COMMENT = re.compile(r"(^\s*(%|!|//)|#(?!N/A|[A-Z/0]+[!?])).*")
 
 
 def decode(data: bytes) -> str:
@@ -86,6 +87,7 @@ def truncated(promised: int, held: int, what: str) -> ShearError:
 @dataclass(frozen=True, eq=False)
 class Table:
     values: Array  # (rows, columns)
+    numeric: list[bool]  # which columns hold numbers
     header: list[str] | None  # the last line of words above the numbers, if it has as many
 
 
@@ -101,7 +103,7 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
     cells = [cell.strip().lstrip("'") for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
-    return cells[next((k for k, cell in enumerate(cells) if cell), 0) :]
+    return cells
 
 
 def _is_number(word: str) -> bool:
@@ -128,43 +130,49 @@ def _delimiter(line: str) -> str | None:
 
 def read_table(text: str) -> Table:
     """The numbers under any titles and comments. A column of words, such as names, is NaN."""
-    lines = [
-        (k + 1, line.strip()) for k, line in enumerate(text.split("\n")) if line.strip(' \t,;"')
-    ]
-    rows = [(k, line.split("#")[0]) for k, line in lines if not line.startswith(_COMMENT)]
-    body = next(
-        (
-            k
-            for k, (_, line) in enumerate(rows[:100])
-            if _mostly_numbers(_cells(line, _delimiter(line)))
-        ),
-        None,
+    lines = [(k, line) for k, line in enumerate(text.split("\n"), 1)]
+    rows = [(k, _COMMENT.sub("", line).strip()) for k, line in lines]
+    rows = [(k, line) for k, line in rows if line.strip(' \t,;"')]
+    starts = (
+        k
+        for k, (_, line) in enumerate(rows[:100])
+        if _mostly_numbers(_cells(line, _delimiter(line)))
     )
-    if body is None or "\0" in text[:1000]:
-        raise NotAParticleError(
-            "it holds no table of numbers. See docs/formats.md for the layouts."
-        )
-    first_number, first = rows[body]
-    delimiter = _delimiter(first)
-    template = _cells(first, delimiter)
-    numeric = [_is_number(cell) for cell in template]
-    words = []
-    for line_number, line in rows[body:]:
-        cells = _cells(line, delimiter)
-        if len(cells) != len(template):
-            raise ShearError(
-                f"line {line_number} has {len(cells)} values where line {first_number} has "
-                f"{len(template)}, so the file is truncated or damaged. Mend that line."
-            )
-        words += (
-            cells
-            if all(numeric)
-            else [c if keep else "nan" for c, keep in zip(cells, numeric, strict=True)]
-        )
-    above = [line.lstrip("#%!/ ") for k, line in lines if k < first_number]
+    start = next(starts, None)
+    if start is None or "\0" in text[:1000]:
+        raise NotAParticleError("it holds no table of numbers. See docs/formats.md for layouts.")
+    delimiter = _delimiter(rows[start][1])
+    before = _cells(rows[start - 1][1], delimiter) if start else []
+    if len(before) > 1 and all(map(_is_number, before)):  # a short row, not a title
+        raise ShearError(f"line {rows[start - 1][0]} has too few values. Mend or remove that line.")
+    values, numeric = _parse_rows([(k, _cells(line, delimiter)) for k, line in rows[start:]])
+    above = [line.strip().lstrip("#%!/ ") for _, line in lines[: rows[start][0] - 1]]
     named = (_header_cells(line, delimiter) for line in reversed(above))
-    header = next((cells for cells in named if len(cells) == len(template)), None)
-    return Table(numbers(words, "rows").reshape(-1, len(template)), header)
+    return Table(
+        values, numeric, next((cells for cells in named if len(cells) == len(numeric)), None)
+    )
+
+
+def _parse_rows(rows: list[tuple[int, list[str]]]) -> tuple[Array, list[bool]]:
+    """The values of numbered lines' cells, and which columns hold numbers."""
+    first, width = rows[0][0], len(rows[0][1])
+    for line, cells in rows:
+        if len(cells) != width:
+            raise ShearError(
+                f"line {line} has {len(cells)} values where line {first} has {width}, so the file "
+                "is truncated or damaged. Mend that line."
+            )
+    numeric = [any(_is_number(cells[k]) for _, cells in rows[:20]) for k in range(width)]
+    values = np.full((len(rows), width), np.nan)
+    for k in np.flatnonzero(numeric):
+        try:
+            values[:, k] = numbers([cells[k] for _, cells in rows], "rows")
+        except ShearError:
+            line, cell = next((line, cells[k]) for line, cells in rows if not _is_number(cells[k]))
+            raise ShearError(
+                f"line {line} has {cell[:40]!r} for a number. Mend that line."
+            ) from None
+    return values, numeric
 
 
 def _header_cells(line: str, delimiter: str | None) -> list[str]:

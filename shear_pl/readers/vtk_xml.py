@@ -4,6 +4,7 @@ import base64
 import lzma
 import re
 import zlib
+from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -15,7 +16,7 @@ from shear_pl.geometry import limits
 from shear_pl.geometry.mesh import Mesh, join
 from shear_pl.readers import text, vtk_cells
 
-_UNPACKERS = {
+_UNPACKERS: dict[str, Any] = {
     "vtkZLibDataCompressor": zlib.decompressobj,
     "vtkLZMADataCompressor": lzma.LZMADecompressor,
 }
@@ -31,13 +32,14 @@ class _File:
         if "<!ENTITY" in markup:
             raise ShearError("it defines XML entities, which VTK never writes. Export it again.")
         self.root = ElementTree.fromstring(markup[markup.index("<VTKFile") :])
-        self.order = ">" if self.root.get("byte_order") == "BigEndian" else "<"
-        self.word = np.dtype(self.root.get("header_type", "UInt32").lower()).newbyteorder(
-            self.order
-        )
+        self.word = self._type(self.root.get("header_type", "UInt32"))
         self.compressor = self.root.get("compressor")
         if self.compressor and self.compressor not in _UNPACKERS:
             raise ShearError(f"it is packed by {self.compressor}. Save it with zlib compression.")
+
+    def _type(self, name: str) -> np.dtype[Any]:
+        big = self.root.get("byte_order") == "BigEndian"
+        return np.dtype(name.lower()).newbyteorder(">" if big else "<")
 
     def array(self, node: Element | None) -> Array:
         if node is None:
@@ -48,7 +50,7 @@ class _File:
             block = self._block(self.appended[int(node.attrib["offset"]) :], self.raw)
         else:
             block = self._block(memoryview("".join((node.text or "").split()).encode()), False)
-        return np.frombuffer(block, np.dtype(node.attrib["type"].lower()).newbyteorder(self.order))
+        return np.frombuffer(block, self._type(node.attrib["type"]))
 
     def _block(self, source: memoryview, raw: bool) -> bytes:
         def take(start: int, size: int) -> tuple[bytes, int]:
@@ -72,7 +74,7 @@ class _File:
         blocks = (packed[stop - size : stop] for stop, size in zip(ends, sizes, strict=True))
         return b"".join(
             _UNPACKERS[self.compressor]().decompress(block, max(full, 1)) for block in blocks
-        )  # type: ignore[attr-defined]
+        )
 
     def indices(self, parent: Element, name: str) -> Array:
         return text.whole(self.array(parent.find(f"DataArray[@Name='{name}']")), "cells")

@@ -5,6 +5,7 @@ import math
 import re
 import zlib
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +31,7 @@ _MOST_MIXED_SPHERES = 2_000
 
 def read(path: Path, data: bytes, options: Options) -> list[Found]:
     rows: dict[str, list[str]] = {key: [] for key in _SIZES}
-    meshes, scale, unit, titles = [], 1.0, None, []
+    meshes, scale, unit, titled = [], 1.0, None, False
     for number, line in enumerate(text.decode(data).split("\n"), 1):
         key, *words = re.split(r"[\s;]+", line.partition("#")[0].strip())
         key = key.upper()
@@ -46,7 +47,7 @@ def read(path: Path, data: bytes, options: Options) -> list[Found]:
         elif key and key not in _IGNORED:
             if (
                 key in _SIZES
-                or titles
+                or titled
                 or meshes
                 or any(rows.values())
                 or re.fullmatch(r"[-+\d.,]+", (words or [""])[0])
@@ -55,7 +56,7 @@ def read(path: Path, data: bytes, options: Options) -> list[Found]:
                     f"line {number}, {line.strip()[:40]!r}, is no complete SPHERE, CUBE, CUBOID, "
                     "VOXELS or HUNITS. Mend or remove it."
                 )
-            titles.append(line)
+            titled = True
     if not 0 < scale < math.inf:
         raise ShearError("its HUNITS is not a positive length. Mend that line.")
     spheres, cubes, cuboids = (
@@ -71,14 +72,12 @@ def read(path: Path, data: bytes, options: Options) -> list[Found]:
         )
     mesh = join(*meshes, *_meshes(boxes, spheres))
     found = in_mesh(mesh.vertices * scale, mesh.faces, options)
-    return [
-        replace(one, build=lambda one=one: _unrepaired(one.build()), notes=(), unit=unit)
-        for one in found
-    ]  # type: ignore[misc]
+    return [Found(partial(_without_repairs, one), one.part, unit=unit) for one in found]
 
 
-def _unrepaired(particle: Particle) -> Particle:
+def _without_repairs(found: Found) -> Particle:
     """Taking the union is what the file asks for, so it is no repair to report."""
+    particle = found.build()
     return replace(particle, warnings=tuple(w for w in particle.warnings if "--split" in w))
 
 

@@ -59,7 +59,7 @@ def sample(seed: int) -> Shape:
         coefficients = harmonics.ellipsoid(semi_axes, DEGREE)
         first = np.linalg.norm(coefficients)
         for (band, slope), energy in zip(_BANDS, parameters[3:], strict=True):
-            for l, share in zip(band, band**-slope / (band**-slope).sum(), strict=True):
+            for l, share in zip(band.tolist(), band**-slope / (band**-slope).sum(), strict=True):
                 block = draws.normal(3 * (2 * l + 1)).reshape(3, -1)
                 block *= first * energy * share / np.linalg.norm(block)
                 coefficients[:, l * l : (l + 1) ** 2] = block

@@ -143,16 +143,13 @@ def _transport(scores: Scores) -> Figure:
         for source, style in (("solver", "-"), ("model", "--")):
             values = (scores.transport[source] | scores.scalars[source])[name]
             if source == "solver":
-                edges = np.linspace(*np.quantile(values, [0, 0.998]), 41)
+                edges = np.linspace(values.min(), np.quantile(values, 0.998), 41)
             for k, colour in enumerate(_TERCILES.values()):
                 chosen = values[scores.tercile == k]
                 density = np.histogram(chosen, edges)[0] / chosen.size / np.diff(edges)
                 panel.plot((edges[1:] + edges[:-1]) / 2, density, style, color=colour)
         panel.set(xlabel=name + " (kT / mu = 1)" * name.startswith("D_"), ylabel="density", ylim=0)
-    styles = [
-        Line2D([], [], color="k", linestyle=s, label=n)
-        for n, s in (("solver", "-"), ("model", "--"))
-    ]
+    styles = [Line2D([], [], c="k", label="solver"), Line2D([], [], c="k", ls="--", label="model")]
     panels[0, 0].legend(handles=[*_tercile_keys(), *styles], fontsize=8)
     for panel, (name, methods) in zip(panels[:, 2], paper_figures.SCALARS.items(), strict=True):
         truth = scores.scalars["solver"][name][:3000]

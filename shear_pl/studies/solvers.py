@@ -14,7 +14,7 @@ from shear_pl.physics import exact
 from shear_pl.predict import resistance
 from shear_pl.shapes import solids
 from shear_pl.solvers.labellers import RssLabeller
-from shear_pl.studies.output import publish
+from shear_pl.studies.output import Table, publish
 
 
 def _about_z(across: float, along: float, tumbling: float, spinning: float) -> Array:
@@ -67,7 +67,7 @@ def run(
         matrix = labeller(harmonics.ellipsoid(semi_axes))
         rss_rows.append([float(ratio), *_worst(matrix, exact.ellipsoid(semi_axes))])
     worst = ["worst of A (%)", "worst of C (%)"]
-    tables = {
+    tables: dict[str, Table] = {
         f"bem at tolerance {tolerance}": (["body", *worst, "estimate (%)", "seconds"], bem_rows),
         "rss on spheroids, epsilon 0.005": (["polar / equatorial radius", *worst], rss_rows),
     }

@@ -63,7 +63,7 @@ class CorrelationComparison(lightning.Callback):
     def on_validation_epoch_start(self, trainer: Any, module: Any) -> None:
         self._matrices = []
 
-    def on_validation_batch_end(self, trainer: Any, module: Any, outputs: Any, *_: Any) -> None:  # type: ignore[override]
+    def on_validation_batch_end(self, trainer: Any, module: Any, outputs: Any, *_: Any) -> None:
         self._matrices.append(outputs.double().cpu().numpy())
 
     def on_validation_epoch_end(self, trainer: Any, module: Any) -> None:

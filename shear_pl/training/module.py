@@ -42,7 +42,7 @@ class ResistanceModule(lightning.LightningModule):
         self.log("val/loss", loss, batch_size=len(inputs))
         if self.model.oriented:
             self.log("val/error_B", b, batch_size=len(inputs))
-        return prediction.matrix  # type: ignore[no-any-return]
+        return prediction.matrix
 
     def configure_optimizers(self) -> Any:
         steps = int(self.trainer.estimated_stepping_batches)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import zarr
+from zarr.codecs import Crc32cCodec
 
 from shear_pl._arrays import Array
 from shear_pl.errors import ShearError
@@ -97,7 +98,7 @@ class Store:
                     dtype=dtype,
                     fill_value=fill,
                     # Random coefficients do not compress; a checksum reveals damage instead.
-                    compressors=zarr.codecs.Crc32cCodec() if shape else "auto",
+                    compressors=Crc32cCodec() if shape else "auto",
                 )
         draft.rename(path)
         return cls(path, writable=True)

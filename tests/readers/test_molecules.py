@@ -7,7 +7,8 @@ from tests.support import write
 
 
 def atom(name, residue, number, x, alternative=" "):
-    return f"ATOM  {number:5}  {name:<3}{alternative}{residue} A{number:4}    {x:8.3f}{0:8.3f}{0:8.3f}  1.00  0.00           {name[0]}\n"
+    label = f"ATOM  {number:5}  {name:<3}{alternative}{residue} A{number:4}    "
+    return f"{label}{x:8.3f}{0:8.3f}{0:8.3f}  1.00  0.00           {name[0]}\n"
 
 
 def model(number, x):

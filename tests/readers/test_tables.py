@@ -23,6 +23,8 @@ PAIRS[0, 0] = 4
         "# a comment\n# x y z d\n0 0 0 0.3D+01\n2.0d0 0 0 1.0\n",
         '"id","x","y","z","r","kind"\n"1","0","0","0","1,5","a b"\n"2","2","0","0","0,5","c"\n',
         "0 0 0 1.5\r2 0 0 0.5\r",
+        ",x,y,z,r\n0,0,0,0,1.5\n1,2,0,0,0.5\n",
+        "2\nC 0 0 0 1.5\nH 2 0 0 0.5\n",
         "x,y,z,r\n0,0,0,1.5\n2,0,0,0.5\n".encode("utf-16"),
     ],
 )
@@ -50,6 +52,11 @@ def test_radius_or_diameter_is_never_guessed_silently(tmp_path):
     assert "--sphere-size diameter" in shear.load(bare).warnings[0]
     for path in (sized, bare):
         assert shear.load(path, sphere_size="diameter").volume == pytest.approx(4 * np.pi / 3)
+
+
+def test_spheres_on_a_lattice_are_not_taken_for_harmonics(tmp_path):
+    body = shear.load(write(tmp_path / "a.txt", "0 0 0 0.5\n1 0 0 0.5\n1 1 0 0.5\n"))
+    assert body.volume == pytest.approx(np.pi / 2)
 
 
 def test_split_follows_contact(tmp_path):
@@ -131,6 +138,8 @@ def test_the_papers_array_as_npy_csv_and_spharm_pdm(tmp_path):
         (rows_text([*POSITIVE, *NEGATIVE[:-1], (4, -4, np.nan, 0)]), "degree 4 holds NaN"),
         (rows_text([*POSITIVE, *NEGATIVE[:-1], (4, -4, 1, 1)]), "do not mirror"),
         (rows_text([(0, 0, -5, 0), *POSITIVE[1:]]), "--reference-radius"),
+        ("x,y,z,r\n1,2\n0,0,0,1\n", "line 2 has too few"),
+        ("x,y,z,r\n#DIV/0!,0,0,1\n5,0,0,1\n", "line 2 has '#DIV/0!'"),
         ("x,y,z\n1,2,3\n", "no column named r"),
         ("x,y,z,r\n1,2,3,one\n", "NaN"),
         ("Dear reader,\nthis is prose.\n", "no table"),
