@@ -15,12 +15,14 @@ if TYPE_CHECKING:
     from shear_pl.physics.quantities import quantities
     from shear_pl.physics.resistance import Resistance
     from shear_pl.predict import resistance
+    from shear_pl.predict.simulation import Simulation
     from shear_pl.readers import load, load_all
 
 __all__ = [
     "Particle",
     "Resistance",
     "ShearError",
+    "Simulation",
     "__version__",
     "load",
     "load_all",
@@ -33,6 +35,7 @@ _HOMES = {
     "Resistance": "physics.resistance",
     "quantities": "physics.quantities",
     "resistance": "predict",
+    "Simulation": "predict.simulation",
     "load": "readers",
     "load_all": "readers",
 }

@@ -28,3 +28,10 @@ def test_the_fibre_falls_faster_end_first():
 
 def test_the_helix_has_the_size_of_a_small_peptide():
     assert 9 < numbers_after("hydrodynamic radius", output("protein.py"))[0] < 14
+
+
+def test_the_eroding_grain_grows_smoother_as_it_sinks():
+    text = output("eroding_grain.py")
+    factors, depths = numbers_after("shape factor", text), numbers_after("depth", text)
+    assert factors[-1] < factors[0]
+    assert depths == sorted(depths)

@@ -6,6 +6,7 @@ import shutil
 
 import numpy as np
 import pytest
+import zarr
 from typer.testing import CliRunner
 
 import shear_pl as shear
@@ -19,6 +20,7 @@ from shear_pl.training.train import train
 from tests.support import FIXTURES, ROOT, TINY_MODEL, compose
 
 V1 = FIXTURES / "v1"
+GRAIN = str(ROOT / "examples/grain.obj")
 
 
 def test_a_dataset_opens_whole():
@@ -61,10 +63,19 @@ def test_results_keep_their_keys_and_columns(tmp_path):
 
     options = ["--unit", "um", "--fluid", "air", "--density", "2650", "--tolerance", "0.05"]
     for name in ("results.json", "results.csv", "results.npz"):
-        CliRunner().invoke(
-            app, ["predict", str(ROOT / "examples/grain.obj"), *options, "-o", str(tmp_path / name)]
-        )
+        CliRunner().invoke(app, ["predict", GRAIN, *options, "-o", str(tmp_path / name)])
         assert keys(V1 / name) <= keys(tmp_path / name)
+
+
+def test_paths_keep_their_arrays_and_columns(tmp_path):
+    options = ["--unit", "um", "--fluid", "water", "--duration", "1", "--frames", "2"]
+    for name in ("paths.csv", "paths.zarr"):
+        CliRunner().invoke(app, ["simulate", GRAIN, *options, "-o", str(tmp_path / name)])
+    old, new = (zarr.open_group(folder / "paths.zarr", mode="r") for folder in (V1, tmp_path))
+    assert set(old.attrs) <= set(new.attrs)
+    for name, array in old.arrays():
+        np.testing.assert_array_equal(array[:], new[name][:])
+    assert (tmp_path / "paths.csv").read_text() == (V1 / "paths.csv").read_text()
 
 
 def test_the_public_names_stay():
@@ -72,6 +83,7 @@ def test_the_public_names_stay():
         "Particle",
         "Resistance",
         "ShearError",
+        "Simulation",
         "load",
         "load_all",
         "quantities",

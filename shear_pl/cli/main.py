@@ -2,12 +2,15 @@
 
 import io
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from shear_pl._version import __version__
+from shear_pl.cli import flags
 from shear_pl.errors import ShearError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -34,84 +37,126 @@ def shear(
     """The Stokes resistance tensor of any particle."""
 
 
-def _fluid(text: str, *names: str) -> Any:
-    return typer.Option(*names, help=text, rich_help_panel="Fluid")
+@app.command()
+def predict(
+    context: typer.Context,
+    paths: Annotated[list[Path], typer.Argument(metavar="FILE_OR_FOLDER...", readable=False)],
+    method: flags.Method = "auto",
+    tolerance: flags.Tolerance = 0.01,
+    weights: flags.Weights = None,
+    strain: Annotated[bool, typer.Option("--strain", help="Add the coupling to strain.")] = False,
+    as_json: flags.Json = False,
+    output: Annotated[Path | None, flags.output("Write a .csv, .json, .npz or .html.")] = None,
+    fluid: flags.Fluid = None,
+    temperature: flags.Temperature = None,
+    density: flags.Density = None,
+    viscosity: flags.Viscosity = None,
+    fluid_density: flags.FluidDensity = None,
+    gravity: Annotated[str | None, flags.fluid("Down in the file's frame, X,Y,Z; 0,0,-1.")] = None,
+    unit: flags.Unit = None,
+    split: Annotated[bool, flags.reading("One result for each separate body.", "--split")] = False,
+    keep_holes: flags.KeepHoles = False,
+    convention: flags.Convention = None,
+    degree: flags.Degree = None,
+    reference_radius: flags.ReferenceRadius = None,
+    spacing: flags.Spacing = None,
+    threshold: flags.Threshold = None,
+    dark: flags.Dark = False,
+    labels: flags.Labels = False,
+    frame: flags.Frame = None,
+    sphere_size: flags.SphereSize = None,
+    model: flags.Model = None,
+    hydration: flags.Hydration = 1.1,
+) -> None:
+    """Give the resistance tensor of each particle, and what follows from it."""
+    from shear_pl.cli.predict import run
+    from shear_pl.physics.conditions import conditions
+    from shear_pl.predict import predictor
 
-
-def _reading(text: str, *names: str) -> Any:
-    return typer.Option(*names, help=text, rich_help_panel="Reading")
+    with _one_message():
+        options = flags.reading_options(context.params)
+        given = conditions(**flags.fluid_settings(context.params))
+        solve = predictor(method, tolerance, weights, strain)
+        raise typer.Exit(run(paths, options, solve, given, output, as_json))
 
 
 @app.command()
-def predict(
-    paths: Annotated[list[Path], typer.Argument(metavar="FILE_OR_FOLDER...", readable=False)],
-    method: Annotated[str, typer.Option(help="auto, shear, bem or rss.")] = "auto",
-    tolerance: Annotated[float, typer.Option(help="The relative error wanted.")] = 0.01,
-    weights: Annotated[
-        str | None, typer.Option(help="A run's weights, for --method shear.")
-    ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")] = False,
-    output: Annotated[
-        Path | None, typer.Option("-o", "--output", help="Write a .csv, .json, .npz or .html.")
-    ] = None,
-    fluid: Annotated[str | None, _fluid("water or air.")] = None,
-    temperature: Annotated[str | None, _fluid("Such as 20C, the default, or 293K.")] = None,
-    density: Annotated[float | None, _fluid("The particle's, in kg/m3.")] = None,
-    viscosity: Annotated[float | None, _fluid("In Pa s, in place of --fluid.")] = None,
-    fluid_density: Annotated[float | None, _fluid("In kg/m3, with --viscosity.")] = None,
-    gravity: Annotated[str | None, _fluid("Down in the file's frame, X,Y,Z; 0,0,-1.")] = None,
-    unit: Annotated[str | None, _reading("Of the file's lengths: m, mm, um, nm, ...")] = None,
-    split: Annotated[bool, _reading("One result for each separate body.", "--split")] = False,
-    keep_holes: Annotated[bool, _reading("A mesh's holes are real.", "--keep-holes")] = False,
-    convention: Annotated[str | None, _reading("Of radial harmonics: anm, shtools, ...")] = None,
-    degree: Annotated[int | None, _reading("Cut harmonics at this degree.")] = None,
-    reference_radius: Annotated[float | None, _reading("Added to harmonics of height.")] = None,
-    spacing: Annotated[str | None, _reading("Of voxels: one length, or DZ,DY,DX.")] = None,
-    threshold: Annotated[str | None, _reading("Of a grey stack: a level, or otsu.")] = None,
-    dark: Annotated[bool, _reading("The particle is the dark part.", "--dark")] = False,
-    labels: Annotated[bool, _reading("Each voxel value is a particle.", "--labels")] = False,
-    frame: Annotated[int | None, _reading("Of a stack with four axes, from 0.")] = None,
-    sphere_size: Annotated[str | None, _reading("A table holds: radius or diameter.")] = None,
-    model: Annotated[int | None, _reading("Of a molecule's models, from 1.")] = None,
-    hydration: Annotated[float, _reading("A molecule's water layer, in angstrom.")] = 1.1,
+def simulate(
+    context: typer.Context,
+    path: Annotated[Path, typer.Argument(metavar="FILE", readable=False)],
+    duration: Annotated[float, flags.motion("In seconds.")],
+    count: Annotated[int, flags.motion("Of particles.")] = 1,
+    frames: Annotated[int, flags.motion("States to record after the first.")] = 200,
+    time_step: Annotated[float | None, flags.motion("In seconds; by default a safe one.")] = None,
+    thermal: Annotated[bool, flags.motion("Add Brownian motion.", "--thermal")] = False,
+    seed: Annotated[int, flags.motion("Of the noise and of random orientations.")] = 0,
+    orientation: Annotated[str, flags.motion("At the start: W,X,Y,Z or random.")] = "1,0,0,0",
+    centre_of_mass: Annotated[str | None, flags.motion("X,Y,Z in the file's frame.")] = None,
+    force: Annotated[str, flags.motion("X,Y,Z in N.")] = "0,0,0",
+    torque: Annotated[str, flags.motion("X,Y,Z in N m.")] = "0,0,0",
+    flow: Annotated[str | None, flags.motion("du_i/dx_j in 1/s: nine numbers, by rows.")] = None,
+    method: flags.Method = "auto",
+    tolerance: flags.Tolerance = 0.01,
+    weights: flags.Weights = None,
+    as_json: flags.Json = False,
+    output: Annotated[Path | None, flags.output("Write the paths: .csv, .zarr or .html.")] = None,
+    fluid: flags.Fluid = None,
+    temperature: flags.Temperature = None,
+    density: flags.Density = None,
+    viscosity: flags.Viscosity = None,
+    fluid_density: flags.FluidDensity = None,
+    gravity: Annotated[str | None, flags.fluid("Down in the laboratory, X,Y,Z; 0,0,-1.")] = None,
+    unit: flags.Unit = None,
+    keep_holes: flags.KeepHoles = False,
+    convention: flags.Convention = None,
+    degree: flags.Degree = None,
+    reference_radius: flags.ReferenceRadius = None,
+    spacing: flags.Spacing = None,
+    threshold: flags.Threshold = None,
+    dark: flags.Dark = False,
+    labels: flags.Labels = False,
+    frame: flags.Frame = None,
+    sphere_size: flags.SphereSize = None,
+    model: flags.Model = None,
+    hydration: flags.Hydration = 1.1,
 ) -> None:
-    """Give the resistance tensor of each particle, and what follows from it."""
-    from shear_pl.cli.predict import run, say
-    from shear_pl.physics.conditions import conditions
-    from shear_pl.predict import predictor
-    from shear_pl.readers.options import Options
+    """Follow particles as they settle, tumble in a flow, or diffuse."""
+    from dataclasses import asdict
+
+    import shear_pl
+    from shear_pl.cli.simulate import check_output, run
+
+    with _one_message():
+        check_output(output, path)
+        particle = shear_pl.load(path, **asdict(flags.reading_options(context.params)))
+        drives = {
+            key: flags.numbers(context.params, key)
+            for key in ("centre_of_mass", "force", "torque", "flow")
+        }
+        result = shear_pl.resistance(
+            particle, method, tolerance, weights=weights, strain=flow is not None
+        )
+        simulation = shear_pl.Simulation(
+            particle, result, **flags.fluid_settings(context.params), **drives, thermal=thermal
+        )
+        settings = {
+            key: context.params[key] for key in ("duration", "count", "frames", "time_step", "seed")
+        }
+        start = (
+            orientation if orientation == "random" else flags.numbers(context.params, "orientation")
+        )
+        run(particle, simulation, settings | {"orientations": start}, output, as_json)
+
+
+@contextmanager
+def _one_message() -> Iterator[None]:
+    from shear_pl.cli.predict import say
 
     try:
-        options = Options(
-            unit=unit,
-            split=split,
-            keep_holes=keep_holes,
-            convention=convention,
-            degree=degree,
-            reference_radius=reference_radius,
-            spacing=_numbers("--spacing", spacing),
-            threshold=threshold,
-            dark=dark,
-            labels=labels,
-            frame=frame,
-            sphere_size=sphere_size,
-            model=model,
-            hydration=hydration,
-        )
-        down = _numbers("--gravity", gravity)
-        given = conditions(fluid, temperature, density, viscosity, fluid_density, down)
-        status = run(paths, options, predictor(method, tolerance, weights), given, output, as_json)
+        yield
     except ShearError as error:
         say(f"Error: {error}")
-        status = 2
-    raise typer.Exit(status)
-
-
-def _numbers(flag: str, text: str | None) -> list[float] | None:
-    try:
-        return None if text is None else [float(word) for word in text.split(",")]
-    except ValueError:
-        raise ShearError(f"{flag} is {text!r}; give numbers with commas between them.") from None
+        raise typer.Exit(2) from None
 
 
 def _add_hydra_command(name: str, summary: str) -> None:

@@ -26,6 +26,7 @@ class Body:
     volume: float | None
     area: float
     centroid: Array  # (3,)
+    volume_centre: Array  # (3,); for a sheet, the centroid
     part_count: int = 1  # of separate bodies
     meshing_error: float = 0.0  # of the tensor, where `mesh` stands for spheres or the like
 
@@ -64,6 +65,8 @@ def wetted_body(vertices: Array, faces: Array, keep_holes: bool = False) -> tupl
         float(volume * size**3) if encloses else None,
         float(areas.sum() * size**2),
         centroid * size + shells.middle,
+        (triangles.volume_centre(shells.pieces[~sheet], centroid) if encloses else centroid) * size
+        + shells.middle,
         len(np.unique(shells.parts[wet])),
     )
     return body, notes

@@ -31,7 +31,7 @@ def union_of_spheres(centres: Array, radii: Array) -> tuple[Body, list[str]]:
     centres, radii = (rows[:, :3] - middle) / size, rows[:, 3] / size
 
     pairs = _contacts(centres, radii)
-    exposure, volume, centroid = _measures(centres, radii, pairs)
+    exposure, volume, centroid, inner = _measures(centres, radii, pairs)
     area, wet = exposure.sum(), exposure > 0
     part_count = len(np.unique(topology.components(len(radii), *pairs)[wet]))
 
@@ -52,14 +52,24 @@ def union_of_spheres(centres: Array, radii: Array) -> tuple[Body, list[str]]:
         )
         if body.area < 0.8 * area and body.volume > 1.05 * volume:
             notes.append("Closed cavities, and gaps too narrow to mesh, count as solid.")
-            volume, area, centroid = body.volume, body.area, body.centroid
+            volume, area, centroid, inner = (
+                body.volume,
+                body.area,
+                body.centroid,
+                body.volume_centre,
+            )
     else:
         raise ShearError(
             f"its {wet.sum():,} exposed spheres are too many to mesh one by one (the limit is "
             f"{_MOST_FACES // 20:,}) and too sparse for a grid. Merge them into fewer."
         )
     mesh = mesh.moved(mesh.vertices * size + middle)
-    measures = float(volume * size**3), float(area * size**2), centroid * size + middle
+    measures = (
+        float(volume * size**3),
+        float(area * size**2),
+        centroid * size + middle,
+        inner * size + middle,
+    )
     return Body(mesh, *measures, part_count, float(error)), notes
 
 
@@ -104,25 +114,29 @@ def spiral_directions(count: int) -> Array:
     return np.column_stack([np.sqrt(1 - z**2) * np.cos(turn), np.sqrt(1 - z**2) * np.sin(turn), z])
 
 
-def _measures(centres: Array, radii: Array, pairs: Array) -> tuple[Array, float, Array]:
-    """Each sphere's exposed area (n,), and the union's volume and surface centroid."""
+def _measures(centres: Array, radii: Array, pairs: Array) -> tuple[Array, float, Array, Array]:
+    """Each sphere's exposed area (n,); the union's volume, surface centroid and volume centre."""
     half = spiral_directions(int(np.clip(1e6 / len(radii), 50, 50_000)))
     first, second = np.concatenate([pairs, pairs[::-1]], axis=1)
     starts = np.concatenate([[0], np.cumsum(np.bincount(first, minlength=len(radii)))])
     neighbours = second[np.argsort(first, kind="stable")]
     moments = _exposed(centres, radii, np.concatenate([half, -half]), starts, neighbours)
     moments *= 4 * np.pi * radii[:, None] ** 2
-    areas, normals = moments[:, 0], moments[:, 1:]
+    areas, normals, dyads = moments[:, 0], moments[:, 1:4], moments[:, 4:].reshape(-1, 3, 3)
     centroid = (areas @ centres + radii @ normals) / areas.sum()
-    return areas, float(areas @ radii + ((centres - centroid) * normals).sum()) / 3, centroid
+    c = centres - centroid
+    volume = float(areas @ radii + (c * normals).sum()) / 3
+    # The first moment of the volume is half the surface integral of |x|^2 n.
+    moment = ((c**2).sum(1) + radii**2) @ normals / 2 + np.einsum("n,nij,nj->i", radii, dyads, c)
+    return areas, volume, centroid, centroid + moment / volume
 
 
 @kernel
 def _exposed(
     centres: Array, radii: Array, directions: Array, starts: Array, others: Array
 ) -> Array:
-    """The mean of (1, normal) over each sphere, counting zero where it is buried: (n, 4)."""
-    moments = np.zeros((len(radii), 4))
+    """The mean of 1, n and n n^T over each sphere, counting zero where it is buried: (n, 13)."""
+    moments = np.zeros((len(radii), 13))
     for i in range(len(radii)):
         near = others[starts[i] : starts[i + 1]].copy()
         for x, y, z in directions:
@@ -134,8 +148,11 @@ def _exposed(
                     near[slot], near[slot // 2] = near[slot // 2], j  # ask it sooner next time
                     break
             else:
-                for k, value in enumerate((1.0, x, y, z)):
-                    moments[i, k] += value
+                moments[i, 0] += 1
+                for k, part in enumerate((x, y, z)):
+                    moments[i, 1 + k] += part
+                    for m, other in enumerate((x, y, z)):
+                        moments[i, 4 + 3 * k + m] += part * other
     return moments / len(directions)
 
 

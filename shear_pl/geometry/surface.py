@@ -60,6 +60,10 @@ class HarmonicSurface:
         return self._measures[2]
 
     @property
+    def volume_centre(self) -> Array:
+        return triangles.volume_centre(self.mesh.corners, self.centroid)
+
+    @property
     def radius(self) -> float:
         """That of the sphere of equal volume."""
         return float(np.cbrt(self.volume / UNIT_VOLUME))

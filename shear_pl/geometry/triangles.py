@@ -46,6 +46,11 @@ def cone_volumes(corners: Array) -> Array:
     return (area_vectors(corners) * corners[:, 0]).sum(1) / 3
 
 
+def volume_centre(corners: Array, near: Array) -> Array:
+    """The centroid (3,) of what a closed surface holds; `near` is any point close to it."""
+    return near + 0.75 * np.average((corners - near).mean(1), 0, cone_volumes(corners - near))
+
+
 def second_moment(corners: Array) -> Array:
     """The mean of x x^T over the surface, (3, 3)."""
     points = np.concatenate([corners, corners.sum(1, keepdims=True)], axis=1)

@@ -14,6 +14,7 @@ from shear_pl.physics import observables, transport
 from shear_pl.physics.conditions import Conditions, conditions
 from shear_pl.physics.correlations import CORRELATIONS
 from shear_pl.physics.resistance import Resistance
+from shear_pl.physics.strain import intrinsic_viscosities
 
 FORMAT_VERSION = 1
 
@@ -38,8 +39,6 @@ def quantities(
         viscosity, fluid_density: in Pa s and kg/m^3, in place of `fluid`.
         gravity: the direction of gravity in the particle's frame; by default -z.
     """
-    if particle.area != result.area:
-        raise ShearError(f"{particle.name}: the result is another particle's; pass its own.")
     given = conditions(fluid, temperature, density, viscosity, fluid_density, gravity)
     require_size(particle, given)
     return describe(particle, result, given)
@@ -54,6 +53,8 @@ def require_size(particle: Particle, given: Conditions | None) -> None:
 
 
 def describe(particle: Particle, result: Resistance, given: Conditions | None) -> dict[str, Any]:
+    if particle.area != result.area:
+        raise ShearError(f"{particle.name}: the result is another particle's; pass its own.")
     matrix, origin = result.matrix, result.origin
     axes, lengths = principal_axes(particle._surface.mesh.corners)
     shape = None
@@ -87,6 +88,10 @@ def describe(particle: Particle, result: Resistance, given: Conditions | None) -
     record |= {
         f"shape_factor_{name}": shape and float(law(shape)) for name, law in CORRELATIONS.items()
     }
+    if (grand := result.strain_matrix) is not None:
+        low, high = intrinsic_viscosities(grand, result.volume) if result.volume else (None, None)
+        record |= {"H": grand[:6, 6:], "Y": grand[6:, 6:], "intrinsic_viscosity": low}
+        record["intrinsic_viscosity_high_frequency"] = high
     if given is not None:
         assert particle.unit is not None
         in_fluid, warnings = transport.in_fluid(

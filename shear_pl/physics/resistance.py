@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from shear_pl._arrays import Array
-from shear_pl.physics import observables
+from shear_pl.errors import ShearError
+from shear_pl.physics import observables, strain
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -14,6 +16,7 @@ class Resistance:
 
     Attributes:
         matrix: R, (6, 6).
+        strain_matrix: [[R, H], [H^T, Y]], (11, 11), if it was asked for; see `docs/motion.md`.
         origin: the point (3,) that U and T refer to, the area-weighted surface centroid.
         method: the one that gave R.
         error_estimate: a fraction that bounds the relative errors of A, B and C.
@@ -22,6 +25,7 @@ class Resistance:
     """
 
     matrix: Array
+    strain_matrix: Array | None
     origin: Array
     method: str
     error_estimate: float
@@ -57,3 +61,18 @@ class Resistance:
         if self.volume is None:
             return None
         return self.hydrodynamic_radius / float(np.cbrt(3 * self.volume / (4 * np.pi)))
+
+    def in_flow(self, gradient: ArrayLike) -> tuple[Array, Array, Array]:
+        """A free particle in the flow with du_i/dx_j = `gradient` (3, 3), in the particle's frame.
+
+        Returns:
+            Its velocity relative to the fluid at `origin` (3,), its spin (3,), and its stresslet
+            over the viscosity (3, 3).
+        """
+        if self.strain_matrix is None:
+            raise ShearError("motion in a flow needs resistance(..., strain=True).")
+        shear = strain.checked_gradient(gradient)
+        rates = np.tensordot(strain.BASIS, shear, 2)
+        velocity, spin = np.split(strain.free_motion(self.strain_matrix) @ rates, 2)
+        stresslet = np.tensordot(strain.free_stresslet(self.strain_matrix) @ rates, strain.BASIS, 1)
+        return velocity, spin + (shear - shear.T)[[2, 0, 1], [1, 2, 0]] / 2, stresslet

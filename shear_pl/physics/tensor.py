@@ -15,8 +15,8 @@ def rigid_motions(points: Array) -> Array:
 
 
 def rescale(matrix: Array, factor: float | Array) -> Array:
-    """R of the body magnified by `factor` (...)."""
-    stretch = np.asarray(factor)[..., None] ** np.repeat([0.5, 1.5], 3)
+    """R, or the (11, 11) matrix with strain, of the body magnified by `factor` (...)."""
+    stretch = np.asarray(factor)[..., None] ** np.repeat([0.5, 1.5], [3, matrix.shape[-1] - 3])
     return matrix * stretch[..., :, None] * stretch[..., None, :]
 
 

@@ -26,6 +26,13 @@ def relaxation_times(rotational_diffusion: Array) -> Array:
     return 1 / np.sort([6 * mean - 2 * spread, *3 * (mean + rates), 6 * mean + 2 * spread])
 
 
+def mobility_in(fluid: Fluid, matrix: Array, slip: float) -> Array:
+    """The mobility (6, 6) about the centre of diffusion, from R in metres."""
+    mobility = observables.central_mobility(matrix) / fluid.viscosity
+    mobility[:3, :3] *= slip
+    return mobility
+
+
 def in_fluid(
     particle: Particle, matrix: Array, shape: Descriptors | None, metre: float, given: Conditions
 ) -> tuple[dict[str, Any], list[str]]:
@@ -53,8 +60,7 @@ def in_fluid(
                 "rotation are for no slip."
             )
 
-    mobility = observables.central_mobility(rescale(matrix, metre)) / fluid.viscosity
-    mobility[:3, :3] *= slip
+    mobility = mobility_in(fluid, rescale(matrix, metre), slip)
     diffusion = BOLTZMANN * fluid.temperature * mobility
     record |= {
         "hydrodynamic_radius_m": radius,

@@ -2,25 +2,28 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any, Literal, overload
+from typing import Any, overload
 
 from shear_pl.errors import ShearError, require_choice, require_positive
 from shear_pl.geometry.particle import Particle
 from shear_pl.physics.resistance import Resistance
 from shear_pl.predict.outcome import Outcome
 
-Method = Literal["auto", "shear", "bem", "rss"]
 METHODS = ("auto", "shear", "bem", "rss")
 Predictor = Callable[[Sequence[Particle]], list[Outcome]]
 
 
-def predictor(method: str, tolerance: float, weights: str | Path | None) -> Predictor:
+def predictor(
+    method: str, tolerance: float, weights: str | Path | None, strain: bool = False
+) -> Predictor:
     """Check the settings, and return a function that gives each particle's result or failure."""
     require_choice("the method", method, METHODS)
     require_positive("the tolerance", tolerance)
     if tolerance >= 1:
         raise ShearError(f"the tolerance is {tolerance:g}; give a fraction, such as 0.01 for 1 %.")
     if method == "shear":
+        if strain:
+            raise ShearError("SHEAR gives no strain coupling; choose the method bem with it.")
         from shear_pl.predict.network import network_predictor
 
         return network_predictor("shear" if weights is None else weights, tolerance)
@@ -28,31 +31,34 @@ def predictor(method: str, tolerance: float, weights: str | Path | None) -> Pred
         raise ShearError(f"the method {method} uses no weights; choose the method shear with them.")
     from shear_pl.predict.solver import solver_predictor
 
-    return solver_predictor("bem" if method == "auto" else method, tolerance)
+    return solver_predictor("bem" if method == "auto" else method, tolerance, strain)
 
 
 @overload
 def resistance(
     particles: Particle,
-    method: Method = ...,
+    method: str = ...,
     tolerance: float = ...,
     *,
     weights: str | Path | None = ...,
+    strain: bool = ...,
 ) -> Resistance: ...
 @overload
 def resistance(
     particles: Iterable[Particle],
-    method: Method = ...,
+    method: str = ...,
     tolerance: float = ...,
     *,
     weights: str | Path | None = ...,
+    strain: bool = ...,
 ) -> list[Resistance]: ...
 def resistance(
     particles: Particle | Iterable[Particle],
-    method: Method = "auto",
+    method: str = "auto",
     tolerance: float = 0.01,
     *,
     weights: str | Path | None = None,
+    strain: bool = False,
 ) -> Resistance | list[Resistance]:
     """The Stokes resistance of a particle, or of each of many.
 
@@ -62,6 +68,7 @@ def resistance(
             or "auto", which is "bem".
         tolerance: the relative error wanted. A result whose estimate exceeds it has a warning.
         weights: for "shear", a training run's weights file in place of the shipped one.
+        strain: add the coupling to a straining flow, which the error estimate then covers.
 
     Raises:
         ShearError: for a bad setting, or for the first particle that the method cannot take.
@@ -73,7 +80,7 @@ def resistance(
         if not isinstance(particle, Particle):
             raise ShearError(f"expected a Particle, not {particle!r:.60}; read files with load().")
     results = []
-    for outcome in predictor(method, tolerance, weights)(batch):
+    for outcome in predictor(method, tolerance, weights, strain)(batch):
         if isinstance(outcome, ShearError):
             raise outcome
         results.append(outcome)

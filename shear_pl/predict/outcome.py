@@ -11,8 +11,11 @@ Outcome = Resistance | ShearError
 def result_for(
     particle: Particle, matrix: Array, method: str, error: float, warnings: list[str]
 ) -> Resistance:
+    """`matrix` is (6, 6), or (11, 11) with strain."""
+    matrix = (matrix + matrix.T) / 2
     return Resistance(
-        matrix=(matrix + matrix.T) / 2,
+        matrix=matrix[:6, :6],
+        strain_matrix=matrix if len(matrix) > 6 else None,
         origin=particle.origin,
         method=method,
         error_estimate=float(error),

@@ -17,7 +17,7 @@ _MOST_THREADS = 8  # each may take a gigabyte
 
 
 def solver_predictor(
-    method: str, tolerance: float
+    method: str, tolerance: float, strain: bool
 ) -> Callable[[Sequence[Particle]], list[Outcome]]:
     solve = bem.solve
     if method == "rss":
@@ -28,7 +28,7 @@ def solver_predictor(
         meshing = particle._surface.meshing_error
         try:
             unit_mesh = mesh.moved((mesh.vertices - particle.origin) / size)
-            found = solve(unit_mesh, max(tolerance - meshing, tolerance / 2))
+            found = solve(unit_mesh, max(tolerance - meshing, tolerance / 2), strain)
         except ShearError as error:
             return ShearError(f"{particle.name}: {error}")
         estimate, warnings = found.error + meshing, []

@@ -1,15 +1,5 @@
-"use strict";
-// Users' text enters the page through textContent alone, and never enters a plot.
-const byId = (id) => document.getElementById(id);
-const { columns, particles } = JSON.parse(byId("data").textContent);
-const CONFIG = { displaylogo: false, responsive: true };
+const { columns, particles } = DATA;
 const AXES = [["long", "#c0392b"], ["middle", "#1e8449"], ["short", "#2860a8"]];
-
-function add(parent, tag, text = "") {
-  const element = parent.appendChild(document.createElement(tag));
-  element.textContent = text;
-  return element;
-}
 
 function fill(table, rows, header = []) {
   table.replaceChildren();
@@ -25,20 +15,17 @@ function drawBody({ mesh, axes, lengths }) {
   byId("body").hidden = !mesh;
   byId("no-picture").hidden = Boolean(mesh);
   if (!mesh) return;
-  const [x, y, z] = mesh.points.map((row) => row.map((value) => value * mesh.size));
-  const [i, j, k] = mesh.faces;
+  const points = mesh.points.map((row) => row.map((value) => value * mesh.size));
   const lines = axes.map((axis, n) => {
     const reach = 0.55 * lengths[n] + 0.15 * lengths[0];
     const [x, y, z] = axis.map((part) => [-reach * part, reach * part]);
     const [name, color] = AXES[n];
     return { type: "scatter3d", mode: "lines", x, y, z, name, line: { color, width: 5 } };
   });
-  const surface = { type: "mesh3d", x, y, z, i, j, k, color: "#c9b18a", flatshading: true,
-    lighting: { ambient: 0.55, diffuse: 0.7, facenormalsepsilon: 0, vertexnormalsepsilon: 0 } };
   const axis = { range: [-1, 1].map((sign) => sign * Math.max(mesh.size, 0.7 * lengths[0])) };
   const scene = { aspectmode: "cube", xaxis: { ...axis }, yaxis: { ...axis }, zaxis: { ...axis } };
   const layout = { scene, margin: { l: 0, r: 0, t: 0, b: 0 }, legend: { orientation: "h" } };
-  Plotly.react("body", [surface, ...lines], layout, CONFIG);
+  Plotly.react("body", [surface(points, mesh.faces), ...lines], layout, CONFIG);
 }
 
 function drawDrag({ A, axes }) {
@@ -63,10 +50,7 @@ function drawDrag({ A, axes }) {
 function show(particle) {
   byId("name").textContent = particle.name;
   byId("summary").textContent = particle.summary ?? "failed";
-  const warnings = particle.error ? [particle.error] : particle.warnings;
-  byId("warnings").replaceChildren();
-  byId("warnings").hidden = !warnings.length;
-  warnings.forEach((warning) => add(byId("warnings"), "li", warning));
+  listWarnings(particle.error ? [particle.error] : particle.warnings);
   byId("details").hidden = Boolean(particle.error);
   particles.forEach((other) => other.row?.classList.toggle("chosen", other === particle));
   if (particle.error) return;
@@ -130,8 +114,8 @@ function showBatch() {
       margin: { l: 45, r: 10, t: 20, b: 45 },
       bargap: 0.05,
       xaxis: { title: { text: title }, exponentformat: "e" },
-      yaxis: { title: { text: "particles" } },
-    }, { ...CONFIG, displayModeBar: false });
+      yaxis: { title: { text: "particles" }, dtick: x.length < 12 ? 1 : undefined },
+    }, CONFIG);
   });
 }
 

@@ -1,7 +1,6 @@
 """One offline HTML page for a particle or a batch."""
 
 from collections.abc import Sequence
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -60,18 +59,25 @@ def _entry(record: Record, mesh: dict[str, Any] | None) -> dict[str, Any]:
 
 def write_page(records: Sequence[Record], pictures: dict[int, dict[str, Any]], path: Path) -> None:
     """`pictures` holds the result of `picture` by the index of its record."""
-    from jinja2 import Environment
-    from plotly.offline import get_plotlyjs
-
-    assets = files(__package__)
     columns = [(key, title) for key, title in terminal.COLUMNS if any(key in r for r in records)]
     data = {
+        "most": MOST_PICTURES,
         "columns": [("error", "error (%)"), *columns],
         "particles": [_entry(record, pictures.get(k)) for k, record in enumerate(records)],
     }
-    template = Environment(autoescape=True).from_string((assets / "page.html").read_text("utf-8"))
-    script = (assets / "page.js").read_text("utf-8")
-    page = template.render(
-        data=data, plotly=get_plotlyjs(), script=script, version=__version__, most=MOST_PICTURES
+    render("page", data, path)
+
+
+def render(name: str, data: dict[str, Any], path: Path) -> None:
+    """Write the template and script called `name` around `data`, with Plotly built in."""
+    from jinja2 import Environment, FileSystemLoader
+    from plotly.offline import get_plotlyjs
+
+    folder = Path(__file__).parent
+    template = Environment(loader=FileSystemLoader(folder), autoescape=True).get_template(
+        f"{name}.html"
     )
-    write_text(path, page)
+    script = "".join((folder / f"{part}.js").read_text("utf-8") for part in ("layout", name))
+    write_text(
+        path, template.render(data=data, plotly=get_plotlyjs(), script=script, version=__version__)
+    )

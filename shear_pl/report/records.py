@@ -54,6 +54,8 @@ def _cells(key: str, value: Any) -> list[tuple[str, Any]]:
     if isinstance(value, np.ndarray):
         ranked = "12345" if key in ("axes", "axis_lengths", "relaxation_times_s") else "xyz"
         labels = product(ranked[: len(value)], *["xyz"] * (value.ndim - 1))
+        if key in ("H", "Y"):
+            labels = product("123456"[: len(value)], "12345")
         return [
             (f"{key}_{''.join(k)}", v) for k, v in zip(labels, value.ravel().tolist(), strict=True)
         ]

@@ -19,6 +19,8 @@ FIELDS = (
     ("dynamic_shape_factor", "dynamic shape factor", ""),
     ("anisotropy", "anisotropy of A", ""),
     ("largest_drift_angle_deg", "largest drift angle", "deg"),
+    ("intrinsic_viscosity", "intrinsic viscosity", ""),
+    ("intrinsic_viscosity_high_frequency", "the same at high frequency", ""),
     ("D_t_m2_s", "D_t", "m^2/s"),
     ("D_r_1_s", "D_r", "1/s"),
     ("relaxation_times_s", "relaxation times", "s"),
@@ -40,6 +42,7 @@ COLUMNS = (
     ("hydrodynamic_radius", "R_h"),
     ("dynamic_shape_factor", "shape factor"),
     ("anisotropy", "anisotropy"),
+    ("intrinsic_viscosity", "[eta]"),
     ("D_t_m2_s", "D_t (m^2/s)"),
     ("D_r_1_s", "D_r (1/s)"),
     ("settling_speed_m_s", "settling (m/s)"),
@@ -128,3 +131,30 @@ def to_text(records: Sequence[Record]) -> str:
     good = [record for record in records if "error" not in record]
     lines = _many(good) if len(good) > 1 else _one(good[0]) if good else []
     return "".join(f"{line}\n" for line in lines)
+
+
+def falling_lines(states: Sequence[Record]) -> list[str]:
+    lines = []
+    for state in states:
+        line = (
+            f"In still fluid it turns, within about {state['approach_time_s']:.3g} s, until "
+            f"({figures(state['down'].round(3) + 0.0)}) of its own frame points down. It then "
+            f"falls at {state['speed_m_s']:.4g} m/s and drifts at {state['drift_m_s']:.3g} m/s"
+        )
+        if state["spin_1_s"]:
+            hand = "right" if state["helix_pitch_m"] > 0 else "left"
+            line += (
+                f", on a {hand}-handed helix of radius {state['helix_radius_m']:.3g} m and pitch "
+                f"{abs(state['helix_pitch_m']):.3g} m"
+            )
+        lines.append(line + ".")
+    return lines or ["Gravity turns it towards no particular orientation."]
+
+
+def motion_text(summary: Record) -> str:
+    rows = [
+        ("mean displacement", figures(summary["mean_displacement_m"]) + " m"),
+        ("mean square displacement", figures(summary["mean_square_displacement_m2"]) + " m^2"),
+    ]
+    title = f"{printable(summary['name'])}: {summary['count']:,} over {summary['duration_s']:g} s"
+    return "\n".join([title, *_aligned(rows, "  "), *falling_lines(summary["falling"])]) + "\n"

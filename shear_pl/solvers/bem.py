@@ -1,6 +1,6 @@
 """The fast solver: coarsen or refine a mesh until its resistance meets a tolerance.
 
-Two errors are tracked, each as the largest fraction of any rigid motion's dissipation: that of
+Two errors are tracked, each as the largest fraction of any motion's dissipation: that of
 replacing the surface by a coarser one, and that of holding the force constant on each panel.
 """
 
@@ -13,9 +13,9 @@ from shear_pl.errors import ShearError
 from shear_pl.geometry import triangles
 from shear_pl.geometry.decimation import decimate, nearest_triangles
 from shear_pl.geometry.mesh import Mesh
-from shear_pl.physics.tensor import rigid_motions
+from shear_pl.physics.strain import surface_motions
 from shear_pl.solvers import galerkin
-from shear_pl.solvers.galerkin import relative_size
+from shear_pl.solvers.galerkin import relative_size, yardstick
 from shear_pl.solvers.single_layer import SingleLayer
 
 MAX_PANELS = 48_000
@@ -32,7 +32,7 @@ _FLOOR = 3e-4  # quadrature error that no comparison of two levels reveals
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    matrix: Array  # (6, 6) about the coordinate origin
+    matrix: Array  # (6, 6), or (11, 11) with strain, about the coordinate origin
     error: float  # a fraction
     panels: int
 
@@ -42,9 +42,10 @@ class _Level:
     panels: Array
     layer: SingleLayer
     solution: galerkin.Solution
+    strain: bool
 
 
-def solve(mesh: Mesh, tolerance: float) -> Estimate:
+def solve(mesh: Mesh, tolerance: float, strain: bool = False) -> Estimate:
     """The resistance of `mesh`, which should lie around the origin at unit size.
 
     The error exceeds `tolerance` where `MAX_PANELS` panels are too few to meet it.
@@ -53,14 +54,14 @@ def solve(mesh: Mesh, tolerance: float) -> Estimate:
     if len(mesh.faces) < most:  # slivers multiply when cut, so it pays to start with fewer
         faces = max(faces * len(mesh.faces) // len(_panels(mesh)), 150)
     while len(mesh.faces) > 1.4 * faces:
-        level = _solve_level(_panels(decimate(mesh, faces)), tolerance)
+        level = _solve_level(_panels(decimate(mesh, faces)), tolerance, strain)
         shape_error = _shape_error(mesh, level)
         if shape_error <= 0.75 * tolerance or faces == most:
             found = _refine(level, shape_error, tolerance)
             if found.error <= tolerance or faces == most or shape_error < 0.2 * tolerance:
                 return found
         faces = min(int(faces * np.clip(shape_error / (0.6 * tolerance), 1.5, 6)), most)
-    return _refine(_solve_level(_panels(mesh), tolerance), 0.0, tolerance)
+    return _refine(_solve_level(_panels(mesh), tolerance, strain), 0.0, tolerance)
 
 
 def _refine(level: _Level, shape_error: float, tolerance: float) -> Estimate:
@@ -76,12 +77,14 @@ def _refine(level: _Level, shape_error: float, tolerance: float) -> Estimate:
             return Estimate(matrix, error, len(gains))
         marked = gains >= 0.99 * ranked[min(count, room)]  # the margin keeps equal panels together
         finer = triangles.quarter(level.panels[marked]).reshape(-1, 3, 3)
-        level = _solve_level(np.concatenate([level.panels[~marked], finer]), tolerance)
+        level = _solve_level(
+            np.concatenate([level.panels[~marked], finer]), tolerance, level.strain
+        )
 
 
-def coarsening_error(mesh: Mesh, coarse: Mesh) -> float:
+def coarsening_error(mesh: Mesh, coarse: Mesh, strain: bool) -> float:
     """A bound on the fraction by which the resistance of `coarse` differs from that of `mesh`."""
-    return _shape_error(mesh, _solve_level(_panels(coarse), 0.03))
+    return _shape_error(mesh, _solve_level(_panels(coarse), 0.03, strain))
 
 
 def _panels(mesh: Mesh) -> Array:
@@ -102,15 +105,15 @@ def _panels(mesh: Mesh) -> Array:
     return panels
 
 
-def _solve_level(panels: Array, tolerance: float) -> _Level:
+def _solve_level(panels: Array, tolerance: float, strain: bool) -> _Level:
     layer = SingleLayer(panels, reach=3)
-    solution = galerkin.solve(layer, min(tolerance / 30, 5e-4))
+    solution = galerkin.solve(layer, min(tolerance / 30, 5e-4), strain)
     if not solution.last_gain < 0.05:
         raise ShearError(
             "the solver's iteration broke down, as happens where faces nearly coincide. "
             "Remesh the surface, or give a very thin body as a single sheet."
         )
-    return _Level(panels, layer, solution)
+    return _Level(panels, layer, solution, strain)
 
 
 def _shape_error(mesh: Mesh, level: _Level) -> float:
@@ -140,21 +143,22 @@ def _extrapolate(level: _Level) -> tuple[Array, float, float, Array]:
     quarters = triangles.quarter(level.panels).reshape(-1, 3, 3)
     layer = SingleLayer(quarters, reach=3.5 if level.layer.pair_count < _MAX_PAIRS / 2 else 2.5)
     forces = level.solution.forces.repeat(4, axis=0) / 4
-    motions = rigid_motions(layer.centres)
+    motions = surface_motions(layer.centres, level.strain)
+    k = motions.shape[2]
     slip = motions - layer(forces)
-    work = forces.reshape(-1, 6).T @ (motions + slip).reshape(-1, 6)
+    work = forces.reshape(-1, k).T @ (motions + slip).reshape(-1, k)
     matrix = 4 * np.pi * (work + work.T)
 
     # One step of the iteration, along forces that add up to zero on each whole panel.
     slip = _within_panels(slip)
     direction = _within_panels(layer.precondition(slip))
-    image = layer(direction).reshape(-1, 6)
-    direction, slip = direction.reshape(-1, 6), slip.reshape(-1, 6)
+    image = layer(direction).reshape(-1, k)
+    direction, slip = direction.reshape(-1, k), slip.reshape(-1, k)
     pull = direction.T @ slip
     step = np.linalg.pinv(direction.T @ image, rcond=1e-12, hermitian=True) @ pull
     gain = 8 * np.pi * pull.T @ step
     coarse = level.solution.matrix
-    shares = (direction @ step @ np.linalg.inv(coarse)) * slip
+    shares = (direction @ step @ np.linalg.inv(yardstick(coarse))) * slip
     gains = abs(shares.reshape(len(level.panels), -1).sum(1))
     # Quadrature errors at least halve on quarters, so no more than as much again remains.
     quadrature = relative_size(matrix - coarse, coarse) + _FLOOR
@@ -163,6 +167,6 @@ def _extrapolate(level: _Level) -> tuple[Array, float, float, Array]:
 
 
 def _within_panels(values: Array) -> Array:
-    """Values on quarters (4 n, 3, 6), less their mean over each panel."""
-    grouped = values.reshape(-1, 4, 3, 6)
+    """Values on quarters (4 n, 3, k), less their mean over each panel."""
+    grouped = values.reshape(-1, 4, *values.shape[1:])
     return (grouped - grouped.mean(1, keepdims=True)).reshape(values.shape)

@@ -13,7 +13,7 @@ from shear_pl._arrays import Array
 from shear_pl.errors import ShearError, require_positive
 from shear_pl.geometry import triangles
 from shear_pl.geometry.mesh import Mesh
-from shear_pl.physics.tensor import rigid_motions
+from shear_pl.physics.strain import surface_motions
 from shear_pl.solvers.rss_integrals import hat_integrals
 
 PAPER_EPSILON = 0.005
@@ -40,8 +40,13 @@ def check_epsilons(epsilons: Sequence[float]) -> tuple[float, ...]:
     return tuple(map(float, epsilons))
 
 
-def solve(mesh: Mesh, epsilons: Sequence[float] = (PAPER_EPSILON,), device: str = "auto") -> Array:
-    """R (6, 6) about the coordinate origin, as solved and so not exactly symmetric.
+def solve(
+    mesh: Mesh,
+    epsilons: Sequence[float] = (PAPER_EPSILON,),
+    device: str = "auto",
+    strain: bool = False,
+) -> Array:
+    """R (6, 6), or (11, 11) with `strain`, about the coordinate origin; not exactly symmetric.
 
     With several blob sizes `epsilons`, in the mesh's unit, the polynomial through their
     results is taken at zero (Richardson extrapolation).
@@ -51,23 +56,24 @@ def solve(mesh: Mesh, epsilons: Sequence[float] = (PAPER_EPSILON,), device: str 
             f"rss takes up to {MAX_VERTICES:,} vertices, not {len(mesh.vertices):,}. "
             "Use the method bem."
         )
-    results = [_six_shots(mesh, epsilon, choose_device(device)) for epsilon in epsilons]
+    results = [_shots(mesh, epsilon, choose_device(device), strain) for epsilon in epsilons]
     at_zero = np.linalg.inv(np.vander(np.divide(epsilons, max(epsilons)), increasing=True))[0]
     return np.tensordot(at_zero, results, 1)
 
 
-def _six_shots(mesh: Mesh, epsilon: float, device: str) -> Array:
+def _shots(mesh: Mesh, epsilon: float, device: str, strain: bool) -> Array:
     vertices = torch.tensor(mesh.vertices, dtype=torch.float64, device=device)
     faces = torch.tensor(mesh.faces, dtype=torch.int64, device=device)
-    motions = rigid_motions(mesh.vertices)
-    velocities = torch.tensor(motions.reshape(-1, 6), device=device)
+    motions = surface_motions(mesh.vertices, strain)
+    k = motions.shape[2]
+    velocities = torch.tensor(motions.reshape(-1, k), device=device)
     factors, pivots, _ = torch.linalg.lu_factor_ex(assemble(vertices, faces, epsilon))
-    density = torch.linalg.lu_solve(factors, pivots, velocities).cpu().numpy().reshape(-1, 3, 6)
+    density = torch.linalg.lu_solve(factors, pivots, velocities).cpu().numpy().reshape(-1, 3, k)
     # The motions are linear on each triangle too, so the mass matrix integrates exactly.
     at_corners = motions[mesh.faces]
     weights = triangles.areas(mesh.corners)[:, None, None, None] / 12
     weighted = weights * (at_corners + at_corners.sum(1, keepdims=True))
-    return 8 * np.pi * weighted.reshape(-1, 6).T @ density[mesh.faces].reshape(-1, 6)
+    return 8 * np.pi * weighted.reshape(-1, k).T @ density[mesh.faces].reshape(-1, k)
 
 
 def assemble(vertices: Tensor, faces: Tensor, epsilon: float) -> Tensor:

@@ -7,14 +7,14 @@ from shear_pl.geometry import triangles
 from shear_pl.geometry.decimation import decimate
 from shear_pl.geometry.mesh import Mesh, compact
 from shear_pl.solvers import bem, rss
-from shear_pl.solvers.galerkin import relative_size
+from shear_pl.solvers.galerkin import relative_size, yardstick
 
 _MOST_FACES = 5_120  # the paper's mesh
 # So small a blob needs no extrapolation, and the exact integrals keep their digits.
 _EPSILON = 1e-5
 
 
-def solve(mesh: Mesh, tolerance: float) -> bem.Estimate:
+def solve(mesh: Mesh, tolerance: float, strain: bool = False) -> bem.Estimate:
     """Solve on ever finer versions of a unit-sized `mesh` until two agree within `tolerance`."""
     finest = len(mesh.faces)
     while 4 * finest <= _MOST_FACES:
@@ -23,13 +23,15 @@ def solve(mesh: Mesh, tolerance: float) -> bem.Estimate:
     previous, error = None, np.inf
     for faces in (finest // 16, finest // 4, finest):
         level = decimate(mesh, faces) if len(mesh.faces) > faces else mesh
-        shape_error = 0.0 if level is mesh else bem.coarsening_error(mesh, level)
+        shape_error = 0.0 if level is mesh else bem.coarsening_error(mesh, level, strain)
         while 4 * len(level.faces) <= faces:
             level = level.subdivided()
         sound = level.faces[triangles.is_sound(level.corners)]
-        matrix = rss.solve(Mesh(*compact(level.vertices, sound), solid=False), (_EPSILON,))
+        matrix = rss.solve(
+            Mesh(*compact(level.vertices, sound), solid=False), (_EPSILON,), strain=strain
+        )
         matrix = (matrix + matrix.T) / 2
-        if not (np.isfinite(matrix).all() and np.linalg.eigvalsh(matrix)[0] > 0):
+        if not (np.isfinite(matrix).all() and np.linalg.eigvalsh(yardstick(matrix))[0] > 0):
             previous, error = None, np.inf
             continue
         if previous is not None:

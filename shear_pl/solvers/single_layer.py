@@ -6,6 +6,8 @@ blocks are held as (xx, yy, zz, xy, xz, yz).
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -65,25 +67,29 @@ class SingleLayer:
         self._stiffness *= _STIFFNESS * np.sqrt(self.areas.sum() / (4 * np.pi))
 
     def __call__(self, forces: Array) -> Array:
-        """8 pi mu times the panels' mean velocities under their total forces, both (n, 3, 6)."""
-        padded = _pad(forces)
-        near = _near_flow(self._starts, self._neighbours, self._corrections, padded)
-        return np.add(self._far_field(padded), near[..., :6], dtype=np.float64)
+        """8 pi mu times the panels' mean velocities under their total forces, both (n, 3, k)."""
+        near = self._starts, self._neighbours, self._corrections
+        return _by_sixes(lambda six: self._far_field(six) + _near_flow(*near, six)[..., :6], forces)
 
     def precondition(self, velocities: Array) -> Array:
-        """Roughly the forces behind `velocities`, up to a factor; both (n, 3, 6).
+        """Roughly the forces behind `velocities`, up to a factor; both (n, 3, k).
 
         The inverse of a single layer acts like the square root of the surface Laplacian, whose
         kernel is 1 / r^3. Its near part is enough to cut the steps by a third.
         """
-        near = _differences(self._starts, self._neighbours, self._stiffness, _pad(velocities))
-        return self.areas[:, None, None] * velocities + near[..., :6]
+        differences = partial(_differences, self._starts, self._neighbours, self._stiffness)
+        return self.areas[:, None, None] * velocities + _by_sixes(differences, velocities)
 
 
-def _pad(columns: Array) -> Array:
-    padded = np.zeros((len(columns), 3, _COLUMNS), np.float32)
-    padded[..., :6] = columns
-    return padded
+def _by_sixes(operator: Callable[[Array], Array], columns: Array) -> Array:
+    """Apply a kernel that takes six padded float32 columns to any number of them."""
+    out = np.empty_like(columns)
+    for start in range(0, columns.shape[2], 6):
+        part = columns[..., start : start + 6]
+        padded = np.zeros((len(part), 3, _COLUMNS), np.float32)
+        padded[..., : part.shape[2]] = part
+        out[..., start : start + 6] = operator(padded)[..., : part.shape[2]]
+    return out
 
 
 def _panel_table(corners: Array, normals: Array) -> Array:

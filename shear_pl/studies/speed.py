@@ -3,6 +3,7 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import Any
 
 import numpy as np
 import torch
@@ -14,6 +15,7 @@ from shear_pl.geometry.particle import Particle
 from shear_pl.models.shear import Shear
 from shear_pl.models.weights import load_weights, predict_canonical
 from shear_pl.predict import resistance
+from shear_pl.predict.simulation import Simulation
 from shear_pl.shapes import paper
 from shear_pl.solvers.labellers import BemLabeller, RssLabeller
 from shear_pl.studies.output import best_time, publish
@@ -50,6 +52,10 @@ def run(output_dir: str, threads: int, batch: int, repeats: int, rss_subdivision
     bare = best_time(partial(twin, inputs), repeats)
     rows += [("coefficients to results, against e3nn's network alone", whole / batch, bare / batch)]
 
+    rows += [
+        ("a Brownian step: 10,000 at once against one by one", *_time_walkers(shapes[0], repeats))
+    ]
+
     header = ["what", "ours (ms a shape)", "baseline (ms a shape)", "ratio"]
     body = [[what, 1e3 * ours, 1e3 * theirs, theirs / ours] for what, ours, theirs in rows]
     publish("speed", {f"Speed on {threads} thread(s), batch {batch}": (header, body)}, output_dir)
@@ -73,3 +79,16 @@ def _time_network(product: str, shapes: Array, labels: Array, repeats: int) -> t
     with torch.no_grad():
         inference = best_time(partial(model, examples.inputs), repeats)
     return training / len(shapes), inference / len(shapes)
+
+
+def _time_walkers(shape: Array, repeats: int) -> tuple[float, float]:
+    """Seconds for one step of one settling Brownian particle, in a crowd and alone."""
+    grain = Particle.from_harmonics(shape, unit="um")
+    settings: dict[str, Any] = {"fluid": "water", "density": 2650, "thermal": True}
+    simulation = Simulation(grain, resistance(grain, "shear"), **settings)
+
+    def per_step(count: int, steps: int) -> float:
+        walk = partial(simulation.run, steps * 1e-3, count=count, frames=1, time_step=1e-3)
+        return best_time(walk, repeats) / (count * steps)
+
+    return per_step(10_000, 20), per_step(1, 500)

@@ -66,7 +66,7 @@ def test_the_speed_study_reports_ratios_of_its_own_times(tmp_path):
         "rss_subdivisions=1",
         f"threads={torch.get_num_threads()}",
     )
-    assert len(rows) == 4
+    assert len(rows) == 5
     for row in rows:
         assert row["ratio"] == pytest.approx(
             row["baseline (ms a shape)"] / row["ours (ms a shape)"]

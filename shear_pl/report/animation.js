@@ -1,0 +1,47 @@
+const { name, notes, warnings, times, paths, turns, mesh } = DATA;
+const slider = byId("frame");
+let timer = null;
+
+// One scale on all three axes, so that a helix looks like one.
+const bounds = [0, 1, 2].map((axis) => {
+  const values = paths.flatMap((path) => path[axis]);
+  return [Math.min(...values), Math.max(...values)];
+});
+const reach = 0.55 * Math.max(...bounds.map(([low, high]) => high - low)) || 1;
+const ranges = bounds.map(([low, high]) => [(low + high) / 2 - reach, (low + high) / 2 + reach]);
+
+function layout([x, y, z], showticklabels) {
+  const axis = (range) => ({ range: [...range], exponentformat: "e", showticklabels });
+  const scene = { aspectmode: "cube", xaxis: axis(x), yaxis: axis(y), zaxis: axis(z) };
+  return { scene, margin: { l: 0, r: 0, t: 0, b: 0 }, showlegend: false, uirevision: "kept" };
+}
+
+function draw() {
+  const frame = Number(slider.value);
+  byId("time").textContent = `t = ${Number(times[frame].toPrecision(4))} s`;
+  const lines = paths.map((path) => {
+    const [x, y, z] = path.map((values) => values.slice(0, frame + 1));
+    return { type: "scatter3d", mode: "lines", x, y, z, line: { width: 3 } };
+  });
+  const [x, y, z] = [0, 1, 2].map((axis) => paths.map((path) => path[axis][frame]));
+  const heads = { type: "scatter3d", mode: "markers", x, y, z, marker: { size: 3, color: "black" } };
+  Plotly.react("paths", [...lines, heads], layout(ranges, true), CONFIG);
+  const [u, v, w] = mesh.points;
+  const turned = turns[frame].map(([a, b, c]) => u.map((_, n) => a * u[n] + b * v[n] + c * w[n]));
+  Plotly.react("body", [surface(turned, mesh.faces)], layout(Array(3).fill([-1.3, 1.3]), false), CONFIG);
+}
+
+byId("play").onclick = () => {
+  const advance = () => {
+    slider.value = (Number(slider.value) + 1) % times.length;
+    draw();
+  };
+  timer = timer ? clearInterval(timer) : setInterval(advance, 60);
+  byId("play").textContent = timer ? "Pause" : "Play";
+};
+byId("name").textContent = name;
+byId("notes").textContent = notes.join("\n");
+listWarnings(warnings);
+slider.max = slider.value = times.length - 1;
+slider.oninput = draw;
+draw();

@@ -1,0 +1,37 @@
+"""An offline HTML animation of simulated paths."""
+
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from shear_pl.geometry.particle import Particle
+from shear_pl.physics.quaternions import to_matrices
+from shear_pl.predict.simulation import Frame, Simulation
+from shear_pl.report import page, terminal
+from shear_pl.report.records import printable
+
+MOST_PATHS = 30
+MOST_FRAMES = 600
+
+
+def write_animation(
+    particle: Particle, simulation: Simulation, frames: Iterable[Frame], count: int, path: Path
+) -> None:
+    """Of `count` frames, a few hundred are shown: some paths, and the first particle's turning."""
+    shown = [
+        (time, positions[:MOST_PATHS].copy(), to_matrices(orientations[:1])[0])
+        for time, positions, orientations in islice(frames, 0, None, -(-count // MOST_FRAMES))
+    ]
+    times, positions, turns = map(np.array, zip(*shown, strict=True))
+    data = {
+        "name": printable(particle.name),
+        "notes": terminal.falling_lines(simulation.falling),
+        "warnings": simulation.warnings,
+        "times": times.tolist(),
+        "paths": positions.transpose(1, 2, 0).tolist(),
+        "turns": turns.round(4).tolist(),
+        "mesh": page.picture(particle),
+    }
+    page.render("animation", data, path)
