@@ -23,8 +23,11 @@ def usable_cores() -> int:
 def share_rows(
     kernel: Callable[..., None], rows: int, arguments: tuple[Any, ...], large: bool
 ) -> None:
-    """Call `kernel(some_rows, *arguments)` for all `rows`; on all cores if the job is `large`."""
-    cores = usable_cores() if large else 1
+    """Call `kernel(some_rows, *arguments)` for all `rows`; on all cores if the job is `large`.
+
+    A process that is held to one thread, as our workers are, stays on one.
+    """
+    cores = usable_cores() if large and os.environ.get("OMP_NUM_THREADS") != "1" else 1
     if cores == 1:
         kernel(np.arange(rows), *arguments)
         return

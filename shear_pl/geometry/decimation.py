@@ -5,8 +5,8 @@ import threading
 import numpy as np
 
 from shear_pl._arrays import Array
-from shear_pl.geometry import triangles
-from shear_pl.geometry.mesh import Mesh, compact
+from shear_pl.geometry import topology, triangles
+from shear_pl.geometry.mesh import Mesh, compact, edge_table
 
 _LIBRARY = threading.Lock()  # it keeps its mesh in global variables
 
@@ -24,12 +24,37 @@ def decimate(mesh: Mesh, count: int) -> Mesh:
     faces = np.take_along_axis(faces, (faces.argmin(1)[:, None] + np.arange(3)) % 3, axis=1)
     with _LIBRARY:
         points, faces = compact(*simplify(points, faces, target_count=count, agg=5))
+    points, faces = _thin_out_needles(points, faces, count)
     coarse = Mesh(
         points * size @ frame + mesh.centroid, faces[:, ::-1] if mirrored else faces, mesh.solid
     )
     if mesh.volume is None or not len(faces):
         return coarse
     return coarse.inflated(mesh.volume)
+
+
+def _thin_out_needles(points: Array, faces: Array, count: int) -> tuple[Array, Array]:
+    """Collapse the short edges of needles, which quadric collapse will not touch.
+
+    Drawing programs make a cylinder of hundreds of them.
+    """
+    while len(faces) > 1.3 * count:
+        edges, index = edge_table(faces)
+        lengths = np.linalg.norm(np.subtract(*points[edges.T]), axis=1)
+        short = np.unique(index[lengths[index] < 0.2 * lengths[index].max(1, keepdims=True)])
+        if not len(short):
+            break
+        # Shortest first, and never two at one vertex. Scrambled indices settle the many ties.
+        short = short[np.lexsort((short * 0.618034 % 1, np.log2(lengths[short] + 1e-30) // 0.5))]
+        ends, rank = edges[short], np.full(len(points), len(short))
+        np.minimum.at(rank, ends.ravel(), np.arange(len(short)).repeat(2))
+        chosen = (rank[ends] == np.arange(len(short))[:, None]).all(1)
+        kept, merged = ends[chosen][: (len(faces) - count) // 2 + 1].T
+        points[kept] = (points[kept] + points[merged]) / 2
+        target = np.arange(len(points))
+        target[merged] = kept
+        faces = topology.without_collapsed(target[faces])
+    return compact(points, faces)
 
 
 def _own_frame(points: Array) -> Array:

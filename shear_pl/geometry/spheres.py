@@ -14,7 +14,7 @@ from shear_pl.geometry.surface import UNIT_VOLUME, compensated_mesh
 from shear_pl.geometry.voxels import level_set
 
 _TOUCHING = 1.001  # spheres within this factor of contact are one body
-_MOST_FACES = 26_000  # of separately meshed spheres
+_MOST_FACES = 44_000  # of separately meshed spheres
 _MOST_CELLS = 60_000_000
 # The error of the tensor when spheres are meshed with 20 * 4^k faces, from that of one sphere.
 _FACET_ERRORS = (0.02, 0.002, 0.0005, 0.0002)

@@ -53,7 +53,7 @@ def weld(vertices: Array, faces: Array) -> Array:
 
     `vertices` must be of unit size. Faces that collapse are dropped.
     """
-    faces = _without_collapsed(first_equal_row(vertices)[faces])
+    faces = without_collapsed(first_equal_row(vertices)[faces])
     rim = np.unique(open_edges(faces)[0]) if len(faces) else faces
     if not len(rim):
         return faces
@@ -64,10 +64,10 @@ def weld(vertices: Array, faces: Array) -> Array:
     seams = components(len(rim), np.nonzero(close)[0], nearest[close])
     target = np.arange(len(vertices))
     target[rim] = rim[first_equal_row(seams[:, None])]
-    return _without_collapsed(target[faces])
+    return without_collapsed(target[faces])
 
 
-def _without_collapsed(faces: Array) -> Array:
+def without_collapsed(faces: Array) -> Array:
     return faces[(faces != np.roll(faces, 1, axis=1)).all(1)]
 
 

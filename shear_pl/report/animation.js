@@ -42,6 +42,7 @@ byId("play").onclick = () => {
 byId("name").textContent = name;
 byId("notes").textContent = notes.join("\n");
 listWarnings(warnings);
-slider.max = slider.value = times.length - 1;
+slider.max = times.length - 1;
+slider.value = slider.max;
 slider.oninput = draw;
 draw();

@@ -13,8 +13,7 @@ from shear_pl.shapes.draws import Draws
 DEGREE = 15
 ASPECT_RATIO = (0.25, 1.0)
 FLATNESS = (0.20, 1.0)
-# Degrees and power-law slope of each band, fitted to sand by Wei, Wang and Zhao (2018).
-_BANDS = ((np.arange(2, 9), 1.387), (np.arange(9, 16), 1.426))
+_SLOPES = (1.387, 1.426)  # of the two bands, fitted to sand by Wei, Wang and Zhao (2018)
 
 
 class Family(NamedTuple):
@@ -55,18 +54,34 @@ def sample(seed: int) -> Shape:
     draws = Draws(seed)
     while True:
         parameters = _draw_parameters(draws)
-        semi_axes = np.cumprod([1, parameters.aspect_ratio, parameters.flatness])
-        coefficients = harmonics.ellipsoid(semi_axes, DEGREE)
-        first = np.linalg.norm(coefficients)
-        for (band, slope), energy in zip(_BANDS, parameters[3:], strict=True):
-            for l, share in zip(band.tolist(), band**-slope / (band**-slope).sum(), strict=True):
-                block = draws.normal(3 * (2 * l + 1)).reshape(3, -1)
-                block *= first * energy * share / np.linalg.norm(block)
-                coefficients[:, l * l : (l + 1) ** 2] = block
-        surface = HarmonicSurface(coefficients)
-        # A surface that has folded through itself this far is no longer a particle.
-        if surface.signed_volume >= UNIT_VOLUME * semi_axes.prod() / 2:
-            return Shape(surface.canonical(), parameters)
+        amplitudes = two_bands(parameters.roundness, parameters.roughness)
+        shape = roughened(draws, parameters.aspect_ratio, parameters.flatness, amplitudes)
+        if shape is not None:
+            return Shape(shape, parameters)
+
+
+def two_bands(roundness: float, roughness: float, slopes: tuple[float, float] = _SLOPES) -> Array:
+    """d_l / d_1 for l = 2 to 15: power laws that add up to D_{2-8} and D_{9-15}."""
+    low, high = np.arange(2, 9) ** -slopes[0], np.arange(9, 16) ** -slopes[1]
+    return np.concatenate([roundness * low / low.sum(), roughness * high / high.sum()])
+
+
+def roughened(
+    draws: Draws, aspect_ratio: float, flatness: float, amplitudes: Array
+) -> Array | None:
+    """A canonical ellipsoid with random degrees from 2 up, whose d_l / d_1 are `amplitudes`.
+
+    None if the surface has folded through itself so far that it is no longer a particle.
+    """
+    semi_axes = np.cumprod([1, aspect_ratio, flatness])
+    coefficients = harmonics.ellipsoid(semi_axes, len(amplitudes) + 1)
+    for l, amplitude in enumerate(np.linalg.norm(coefficients) * amplitudes, 2):
+        block = draws.normal(3 * (2 * l + 1)).reshape(3, -1)
+        coefficients[:, l * l : (l + 1) ** 2] = block * (amplitude / np.linalg.norm(block))
+    surface = HarmonicSurface(coefficients)
+    return (
+        surface.canonical() if surface.signed_volume >= UNIT_VOLUME * semi_axes.prod() / 2 else None
+    )
 
 
 def _draw_parameters(draws: Draws) -> Parameters:

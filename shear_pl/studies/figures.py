@@ -1,4 +1,4 @@
-"""The plots of an evaluation."""
+"""The plots of an evaluation, and the layout that all plots share."""
 
 from pathlib import Path
 from typing import Any
@@ -34,30 +34,30 @@ _CLASSES = {
 
 def shapes_and_spectra(scores: Scores, folder: Path) -> None:
     """The plots that need no oriented tensor."""
-    _save(folder, gallery=_gallery(scores), diversity=_diversity(scores), parity=_parity(scores))
+    save(folder, gallery=_gallery(scores), diversity=_diversity(scores), parity=_parity(scores))
 
 
 def tensors(scores: Scores, residuals: Array, rates: dict[int, float], folder: Path) -> None:
-    _save(folder, accuracy=_accuracy(scores, residuals, rates), transport=_transport(scores))
+    save(folder, accuracy=_accuracy(scores, residuals, rates), transport=_transport(scores))
 
 
-def _save(folder: Path, **figures: Figure) -> None:
+def save(folder: Path, **figures: Figure) -> None:
     for name, figure in figures.items():
         with atomic_path(folder / f"{name}.png") as temporary:
             figure.savefig(temporary, dpi=110)
 
 
-def _panels(rows: int, columns: int, **options: Any) -> tuple[Figure, Any]:
+def panels(rows: int, columns: int, **options: Any) -> tuple[Figure, Any]:
     figure = Figure((4 * columns, 3.4 * rows), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
 def _gallery(scores: Scores) -> Figure:
-    figure, panels = _panels(4, len(_CLASSES), subplot_kw={"projection": "3d"})
+    figure, axes = panels(4, len(_CLASSES), subplot_kw={"projection": "3d"})
     figure.set_size_inches(11, 9)
     ratio, flatness = scores.parameter("aspect_ratio"), scores.parameter("flatness")
     for row, roughness in zip(
-        panels, np.quantile(scores.roughness, [0, 0.25, 0.6, 0.92]), strict=True
+        axes, np.quantile(scores.roughness, [0, 0.25, 0.6, 0.92]), strict=True
     ):
         for panel, (name, centre) in zip(row, _CLASSES.items(), strict=True):
             gaps = np.hypot(ratio - centre[0], flatness - centre[1]) + 5 * abs(
@@ -82,7 +82,7 @@ def _gallery(scores: Scores) -> Figure:
 
 
 def _diversity(scores: Scores) -> Figure:
-    figure, (panels,) = _panels(1, 3)
+    figure, (axes,) = panels(1, 3)
     a, c = scores.truth[:, :3, :3], scores.truth[:, 3:, 3:]
     planes = (
         ("aspect ratio", scores.parameter("aspect_ratio"), "sphericity", scores.shapes.sphericity),
@@ -90,11 +90,11 @@ def _diversity(scores: Scores) -> Figure:
         ("tr C", np.trace(c, axis1=1, axis2=2), "anisotropy of C", anisotropy(c)),
     )
     colours = np.array(list(_TERCILES.values()))[scores.tercile]
-    for panel, (x_name, x, y_name, y) in zip(panels, planes, strict=True):
+    for panel, (x_name, x, y_name, y) in zip(axes, planes, strict=True):
         panel.scatter(x, y, 2, colours, alpha=0.4, linewidths=0)
         panel.set(xlabel=x_name, ylabel=y_name)
         panel.set(xlim=np.quantile(x, [0, 0.99]), ylim=np.quantile(y, [0, 0.99]))
-    panels[0].legend(handles=_tercile_keys(), title="RMS roughness", fontsize=8)
+    axes[0].legend(handles=_tercile_keys(), title="RMS roughness", fontsize=8)
     return figure
 
 
@@ -106,9 +106,9 @@ def _parity(scores: Scores) -> Figure:
     sources = {"model": scores.predicted} | (
         {} if scores.control is None else {"control": scores.control}
     )
-    figure, panels = _panels(len(sources), 2)
+    figure, axes = panels(len(sources), 2)
     truth = eigenvalues(scores.truth)
-    for row, (name, matrices) in zip(panels, sources.items(), strict=True):
+    for row, (name, matrices) in zip(axes, sources.items(), strict=True):
         for k, (panel, block) in enumerate(zip(row, "AC", strict=True)):
             x, y = truth[:, k].ravel(), eigenvalues(matrices)[:, k].ravel()
             cells = panel.hexbin(x, y, gridsize=90, bins="log", mincnt=1, linewidths=0)
@@ -120,7 +120,7 @@ def _parity(scores: Scores) -> Figure:
 
 
 def _accuracy(scores: Scores, residuals: Array, rates: dict[int, float]) -> Figure:
-    figure, ((errors, turning, speed),) = _panels(1, 3)
+    figure, ((errors, turning, speed),) = panels(1, 3)
     bins = np.array_split(np.argsort(scores.roughness), min(16, len(scores.rows)))
     x = [100 * np.median(scores.roughness[members]) for members in bins]
     for block, values in zip("ABC", scores.errors.T, strict=True):
@@ -137,9 +137,9 @@ def _accuracy(scores: Scores, residuals: Array, rates: dict[int, float]) -> Figu
 
 
 def _transport(scores: Scores) -> Figure:
-    figure, panels = _panels(3, 3)
+    figure, axes = panels(3, 3)
     names = [*paper_figures.TRANSPORT, "D_T", "D_R"]
-    for panel, name in zip(panels[:, :2].ravel(), names, strict=True):
+    for panel, name in zip(axes[:, :2].ravel(), names, strict=True):
         for source, style in (("solver", "-"), ("model", "--")):
             values = (scores.transport[source] | scores.scalars[source])[name]
             if source == "solver":
@@ -150,8 +150,8 @@ def _transport(scores: Scores) -> Figure:
                 panel.plot((edges[1:] + edges[:-1]) / 2, density, style, color=colour)
         panel.set(xlabel=name + " (kT / mu = 1)" * name.startswith("D_"), ylabel="density", ylim=0)
     styles = [Line2D([], [], c="k", label="solver"), Line2D([], [], c="k", ls="--", label="model")]
-    panels[0, 0].legend(handles=[*_tercile_keys(), *styles], fontsize=8)
-    for panel, (name, methods) in zip(panels[:, 2], paper_figures.SCALARS.items(), strict=True):
+    axes[0, 0].legend(handles=[*_tercile_keys(), *styles], fontsize=8)
+    for panel, (name, methods) in zip(axes[:, 2], paper_figures.SCALARS.items(), strict=True):
         truth = scores.scalars["solver"][name][:3000]
         for k, method in reversed(list(enumerate(methods))):
             values = scores.scalars[method][name][:3000]

@@ -1,7 +1,11 @@
-"""What the paper reports for its own sealed set (Pradeep, Dandy, Tsai and Eldredge).
+"""What the paper reports for its own ensembles (Pradeep, Dandy, Tsai and Eldredge).
 
 Errors are in per cent.
 """
+
+# Of A and C, cut at degree 15; and the share of C within 5 % in each band of RMS roughness.
+TRUNCATION = {"median": (0.14, 0.38), "90th percentile": (2.8, 7.9), "shapes within 5 %": (94, 81)}
+TRUNCATION_PASS_RATES = (98, 78, 74, 65)
 
 BAND_EDGES = (0.05, 0.10)  # of D_{9-15}
 # Shapes, and the mean errors of A and C.

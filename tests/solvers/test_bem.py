@@ -33,6 +33,12 @@ def test_the_estimate_covers_the_error_at_the_edge_of_a_disk(tolerance):
     assert result.error_estimate <= tolerance
 
 
+def test_a_cylinder_drawn_with_a_thousand_needles():
+    result = shear.resistance(particle(solids.cylinder(1, 2, 1000)))
+    assert_close(result.matrix, BODIES["cylinder"][1], result.error_estimate)
+    assert not result.warnings
+
+
 def test_the_estimate_covers_roughness_that_coarsening_removes():
     ball = solids.ellipsoid([1, 1, 1], 4)
     noise = np.random.default_rng(0).normal(0, 0.012, (len(ball.vertices), 1))

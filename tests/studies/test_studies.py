@@ -93,3 +93,20 @@ def test_the_particle_study_lists_what_it_leaves_out(tmp_path):
     )
     assert [row[""] for row in scored] == ["grain.obj"]
     assert "make_grain.py" in left_out[0]["reason"]
+
+
+def test_the_spectral_study_finds_the_papers_kernel_ratio_and_resumes(tmp_path, monkeypatch):
+    settings = [
+        "shapes=4",
+        "degrees=[3]",
+        "subdivisions=3",
+        "mesh_checks=1",
+        "kernel_degrees=[2,6]",
+        "workers=1",
+    ]
+    first = study(tmp_path, "spectral", *settings)
+    low, high = first[2]
+    assert low["K_C / K_A"] == pytest.approx(4.94, rel=0.03)
+    assert 2.8 < high["K_C / K_A"] < 3.8
+    monkeypatch.delattr("shear_pl.studies.spectral._solve")
+    assert study(tmp_path, "spectral", *settings) == first
