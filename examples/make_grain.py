@@ -5,7 +5,7 @@ from pathlib import Path
 from shear_pl.geometry.surface import compensated_mesh
 from shear_pl.shapes import paper
 
-mesh = compensated_mesh(5 * paper.sample(2**62 + 3).coefficients, 3)  # no dataset has this seed
+mesh = compensated_mesh(5 * paper.sample(2**62 + 11).coefficients, 3)  # no dataset has this seed
 lines = [f"v {x:.4f} {y:.4f} {z:.4f}" for x, y, z in mesh.vertices]
 lines += [f"f {a} {b} {c}" for a, b, c in mesh.faces + 1]
 Path(__file__).with_name("grain.obj").write_text("\n".join(lines) + "\n")

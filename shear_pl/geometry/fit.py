@@ -17,6 +17,7 @@ _CHUNK = 512
 class Fit:
     coefficients: Array  # (3, (degree+1)^2)
     residual: float  # RMS distance along the normal from the mesh to the fit, in the mesh's unit
+    protrusion: float  # the most that the mesh stands out from the fit, as a thin spike does
     overhang: float  # the share of all directions in which the surface is met more than once
 
 
@@ -61,9 +62,9 @@ def fit_harmonics(corners: Array, degree: int) -> Fit:
     normals = triangles.area_vectors(corners)
     areas = np.linalg.norm(normals, axis=1)
     square = ((gaps * normals).sum(1) ** 2 / areas.clip(1e-300)).sum() / areas.sum()
-    return Fit(
-        coefficients, float(np.sqrt(square)), float(-weights.clip(max=0).sum() / (4 * np.pi))
-    )
+    protrusion = ((gaps * points).sum(1) / np.linalg.norm(points, axis=1)).max()
+    overhang = abs(weights.clip(max=0).sum()) / (4 * np.pi)
+    return Fit(coefficients, float(np.sqrt(square)), float(protrusion), float(overhang))
 
 
 def _solid_angles(corners: Array) -> Array:

@@ -1,7 +1,7 @@
 """Bring a surface to the form that SHEAR was trained on, or say why it cannot be."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,14 +19,11 @@ _LEAST_RATIOS = (0.245, 0.195)  # middle to long axis, and short to middle
 _MOST_BANDS = (0.705, 0.151)  # D_{2-8} and D_{9-15}
 _MOST_FITTED_BANDS = (0.705, 0.2)
 _MOST_RESIDUAL = 0.04  # of the radius
+_MOST_PROTRUSION = 0.4  # of the radius
 _MOST_OVERHANG = 0.02
-# Degree by degree, the roughest spectrum of the training set.
-_MOST_AMPLITUDES = np.concatenate(
-    [
-        most * band**-1.4 / (band**-1.4).sum() * 1.03
-        for most, band in zip(_MOST_BANDS, (np.arange(2, 9), np.arange(9, 16)), strict=True)
-    ]
-)
+# The paper's spectrum, d_l / d_1 for l = 2 to 15, with each band adding up to one.
+_SHARES = np.concatenate([np.arange(2, 9) ** -1.387, np.arange(9, 16) ** -1.426])
+_SHARES /= np.add.reduceat(_SHARES, [0, 7]).repeat(7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +35,8 @@ class Prepared:
     radius: float  # the user's length for one canonical unit
     offset: Array  # (3,), from the canonical origin to the user's, in the user's frame
     residual: float | None  # of the fit, in canonical units; None if there was no fit
+    familiar: bool  # whether it has the very spectrum of the training set
+    fit_error: float = 0.0  # about the most that the fit has changed the tensor
 
     def to_user(self, matrix: Array) -> Array:
         return move_origin(rescale(rotate(matrix, self.axes), self.radius), self.offset)
@@ -78,7 +77,12 @@ def prepare_mesh(mesh: Mesh, origin: Array) -> Prepared:
     residual = fit.residual / surface.radius
     if not residual <= _MOST_RESIDUAL:
         raise ShearError(f"harmonics to degree {DEGREE} miss it by {residual:.0%} of its radius")
-    return _posed(surface, np.zeros(3), residual)
+    protrusion = fit.protrusion / surface.radius
+    if protrusion > _MOST_PROTRUSION:
+        raise ShearError(f"a part {protrusion:.0%} of its radius long is too thin for harmonics")
+    # A spike or a fin stands in the boundary's shear, so its drag grows as its height squared.
+    fit_error = 1.5 * residual + 0.3 * protrusion**2
+    return replace(_posed(surface, np.zeros(3), residual), fit_error=fit_error)
 
 
 def _posed(surface: HarmonicSurface, origin: Array, residual: float | None) -> Prepared:
@@ -92,11 +96,11 @@ def _posed(surface: HarmonicSurface, origin: Array, residual: float | None) -> P
     axes = left @ right
     folded = np.linalg.det(axes) * surface.signed_volume < 0 or semi_axes.prod() > 2.01
     if residual is None:
-        too_rough = (relative > _MOST_AMPLITUDES).any() or (bands > _MOST_BANDS).any()
+        too_rough = (relative > np.repeat(_MOST_BANDS, 7) * _SHARES).any()
     else:
         too_rough = (bands > _MOST_FITTED_BANDS).any()
     if folded or too_rough:
         raise ShearError(f"it is too rough (D_2-8 = {bands[0]:.2f}, D_9-15 = {bands[1]:.2f})")
-    return Prepared(
-        axes.T @ coefficients, axes, surface.radius, origin - surface.centroid, residual
-    )
+    familiar = residual is None and abs(relative - bands.repeat(7) * _SHARES).max() < 1e-4
+    offset = origin - surface.centroid
+    return Prepared(axes.T @ coefficients, axes, surface.radius, offset, residual, bool(familiar))

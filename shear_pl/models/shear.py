@@ -61,7 +61,7 @@ class Shear(Surrogate):
         features = _hidden_irreps(hidden, outputs)
         self.input_irreps, to_irreps = decomposition(degree, 1 + envelope)
         self._to_irreps = Constant(to_irreps)
-        self._symmetric = Constant(cartesian_basis(0, 2))
+        self._traceless = Constant(cartesian_basis(2))
         self._general = Constant(cartesian_basis(0, 1, 2))
         self.trunk = Trunk(self.input_irreps, features, outputs, blocks, normalised, product)
         self.head = Linear(features, outputs, normalised=normalised)
@@ -96,10 +96,11 @@ class Shear(Surrogate):
         """`inputs` (n, channels, at least (degree+1)^2) are harmonics, as from `inputs`."""
         x = (self._irreps(inputs) - self.input_shift) * self.input_scale
         out = self.head(self.trunk(x)).T
-        traces = out[:, :2] + np.sqrt(3) * self.mean_log
-        parts = torch.cat([traces[..., None], out[:, 2:12].unflatten(1, (2, 5))], 2)
-        logs = torch.tensordot(parts, self._symmetric.like(out), 1)
-        root_a, root_c = torch.linalg.matrix_exp(logs / 2).unbind(1)
+        means = (out[:, :2] / np.sqrt(3) + self.mean_log)[..., None, None]
+        traceless = torch.tensordot(out[:, 2:12].unflatten(1, (2, 5)), self._traceless.like(out), 1)
+        logs = traceless + means * torch.eye(3, dtype=out.dtype, device=out.device)
+        # Without the trace the exponential needs no squaring, which costs float32 a digit.
+        root_a, root_c = ((means / 2).exp() * torch.linalg.matrix_exp(traceless / 2)).unbind(1)
         b = torch.zeros_like(root_a)
         if self.coupling_head:
             # R is positive definite exactly when C^-1/2 B A^-1/2 has a norm under one.

@@ -9,13 +9,18 @@ from threadpoolctl import threadpool_limits
 from shear_pl._arrays import Array
 from shear_pl.errors import ShearError
 from shear_pl.geometry.particle import Particle
+from shear_pl.geometry.surface import compensated_mesh
 from shear_pl.models import domain
 from shear_pl.models.weights import load_weights, predict_canonical
+from shear_pl.physics.tensor import block_errors
 from shear_pl.predict.outcome import Outcome, above_tolerance, result_for
+from shear_pl.solvers import galerkin
+from shear_pl.solvers.single_layer import SingleLayer
 
 _BATCH = 1024
-# Eigenvalues of A and C over the unit sphere's. The training set lies well inside these.
-_PLAUSIBLE = np.array([[0.5, 0.15], [4.0, 60.0]])
+_MOST_DISAGREEMENT = 0.04
+# Icosphere levels for the cross-check, the disagreement that each can clear, and its own error.
+_CHECKS = ((2, 0.015, 0.004), (3, np.inf, 0.002))
 
 
 def network_predictor(
@@ -29,6 +34,22 @@ def network_predictor(
             "Give weights from `train model=shear`."
         )
     notes = [] if model.coupling_head else ["These weights do not predict B; it is about zero."]
+
+    def finish(
+        particle: Particle, shape: domain.Prepared, matrix: Array, estimate: float
+    ) -> Outcome:
+        if not shape.familiar:
+            gap, slack = _cross_check(shape.coefficients, matrix)
+            # Weights that admit to being poor are not refused for it.
+            if not gap <= max(_MOST_DISAGREEMENT, 2 * estimate):
+                return _refusal(particle, f"a rough solve differs from the network by {gap:.0%}")
+            estimate = max(estimate, gap + slack + shape.fit_error)
+        if not np.isfinite(matrix).all():
+            return _refusal(particle, "these weights give no usable answer for it")
+        estimate, warnings = estimate + particle._surface.meshing_error, notes.copy()
+        if estimate > tolerance:
+            warnings.append(f"For SHEAR {above_tolerance(estimate, tolerance)}; try bem.")
+        return result_for(particle, shape.to_user(matrix), "shear", estimate, warnings)
 
     def predict_batch(particles: Sequence[Particle]) -> list[Outcome]:
         outcomes: dict[int, Outcome] = {}
@@ -44,18 +65,10 @@ def network_predictor(
             errors = calibration.estimate(
                 coefficients, [shape.residual for shape in ready.values()]
             )
-            for index, matrix, estimate, plausible in zip(
-                ready, matrices, errors, _plausible(matrices), strict=True
+            for (index, shape), matrix, estimate in zip(
+                ready.items(), matrices, errors, strict=True
             ):
-                particle, warnings = particles[index], notes.copy()
-                if not plausible:
-                    outcomes[index] = _refusal(particle, "the network's answer is not physical")
-                    continue
-                estimate += particle._surface.meshing_error
-                if estimate > tolerance:
-                    warnings.append(f"For SHEAR {above_tolerance(estimate, tolerance)}; try bem.")
-                in_frame = ready[index].to_user(matrix)
-                outcomes[index] = result_for(particle, in_frame, "shear", estimate, warnings)
+                outcomes[index] = finish(particles[index], shape, matrix, estimate)
         return [outcomes[index] for index in range(len(particles))]
 
     def predict(particles: Sequence[Particle]) -> list[Outcome]:
@@ -66,11 +79,18 @@ def network_predictor(
     return predict
 
 
-def _plausible(matrices: Array) -> Array:
-    blocks = np.stack([matrices[:, :3, :3] / (6 * np.pi), matrices[:, 3:, 3:] / (8 * np.pi)], 1)
-    values = np.linalg.eigvalsh(np.nan_to_num(blocks, posinf=0, neginf=0))
-    inside = (values[..., 0] > _PLAUSIBLE[0]) & (values[..., 2] < _PLAUSIBLE[1])
-    return inside.all(1) & np.isfinite(matrices).all((1, 2))
+def _cross_check(coefficients: Array, matrix: Array) -> tuple[float, float]:
+    """How far `matrix` lies from a solve of a few milliseconds, and that solve's own error.
+
+    A network can be far off, and sure of itself, on a shape that passes every test of size and
+    spectrum but is unlike its training set. Only physics can tell.
+    """
+    for subdivisions, clears, slack in _CHECKS:
+        layer = SingleLayer(compensated_mesh(coefficients, subdivisions).corners)
+        gap = float(block_errors(matrix, galerkin.solve(layer, 1e-3).matrix).max())
+        if gap <= clears:
+            return gap, slack
+    return np.inf, 0.0
 
 
 def _refusal(particle: Particle, reason: str) -> ShearError:

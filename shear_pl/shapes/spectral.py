@@ -28,7 +28,7 @@ def gaussian_radius(seed: int) -> Array:
 
 
 def extended_cartesian(seed: int) -> Array:
-    """A canonical shape (3, 41^2) like the training set's, from wider ranges and with a third band."""
+    """A canonical shape (3, 41^2) like the training set's, in wider ranges, with a third band."""
     draws = Draws(seed)
     low, high = np.transpose(
         [(0.3, 1), (0.3, 1), (0, 1.5), (0, 0.35), (0.3, 4.5), (1, 2), (0, 1.5), (0.5, 2.5)]

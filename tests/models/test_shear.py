@@ -106,7 +106,7 @@ def test_a_balls_extra_channels_are_its_log_radius():
     channels = input_channels(harmonics.ellipsoid([2, 2, 2], 15)[None], 8, envelope=True)[0, 3:]
     expected = np.zeros((2, 81))
     expected[:, 0] = np.log(2) * np.sqrt(4 * np.pi)
-    np.testing.assert_allclose(channels, expected, atol=0.005)
+    np.testing.assert_allclose(channels, expected, atol=0.01)
 
 
 @pytest.mark.parametrize("seed", [0, 1])

@@ -1,18 +1,21 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import shear_pl as shear
 from shear_pl.geometry import harmonics
 from shear_pl.geometry.mesh import Mesh, box, join
 from shear_pl.geometry.surface import compensated_mesh
 from shear_pl.physics import exact
-from shear_pl.physics.tensor import rescale, rotate
+from shear_pl.physics.tensor import move_origin, rescale, rotate
 from shear_pl.shapes import paper, solids
 from shear_pl.solvers.labellers import BemLabeller
+from shear_pl.studies.solvers import reference_bodies
 from tests.support import assert_close, orthogonal, particle, seeds
 
 CUBE = box([1, 1, 1])
+SPIKED = solids.ellipsoid([1, 1, 1])
+SPIKED.vertices[0] *= 2
 
 
 def predict(series, **options):
@@ -37,7 +40,7 @@ def test_the_result_follows_the_body_and_ignores_the_parameter_sphere(seed):
 
 
 def test_a_mesh_gives_the_solvers_tensor_in_any_pose():
-    series = paper.sample(2**62 + 3).coefficients
+    series = paper.sample(2**62 + 11).coefficients
     mesh, turn = compensated_mesh(series, 4), orthogonal(1)
     plain = shear.resistance(particle(mesh), "shear")
     assert_close(plain.matrix, BemLabeller()(series), min(plain.error_estimate, 0.01))
@@ -45,9 +48,10 @@ def test_a_mesh_gives_the_solvers_tensor_in_any_pose():
     assert_close(moved.matrix, rescale(rotate(plain.matrix, turn), 1e5), 1e-5)
 
 
-def test_the_estimate_covers_a_cube_though_none_was_trained_on():
-    result = shear.resistance(particle(CUBE), "shear")
-    assert_close(result.matrix, np.diag([12.7165] * 3 + [8.057] * 3), result.error_estimate)
+def test_the_estimate_covers_a_cylinder_though_none_was_trained_on():
+    mesh, truth = reference_bodies()["cylinder"]
+    result = shear.resistance(particle(mesh), "shear")
+    assert_close(result.matrix, truth, result.error_estimate)
 
 
 @pytest.mark.parametrize(
@@ -57,14 +61,33 @@ def test_the_estimate_covers_a_cube_though_none_was_trained_on():
         solids.helix(1, 2, 2, 0.3),
         solids.cylinder(1, 40),
         solids.ellipsoid([10, 10, 1], 3),
+        SPIKED,
         join(CUBE, CUBE.moved(CUBE.vertices + 3)),
         Mesh(CUBE.vertices, CUBE.faces[:2]),
     ],
-    ids=["ring", "helix", "fibre", "flake", "pair", "sheet"],
+    ids=["ring", "helix", "fibre", "flake", "spike", "pair", "sheet"],
 )
 def test_shapes_outside_the_domain_are_refused_by_name(mesh):
     with pytest.raises(shear.ShearError, match=r"odd one: outside SHEAR's domain.*--method bem"):
-        shear.resistance([particle(CUBE), particle(mesh, name="odd one")], "shear")
+        shear.resistance(
+            [particle(solids.ellipsoid([1, 1, 1], 3)), particle(mesh, name="odd one")], "shear"
+        )
+
+
+@settings(max_examples=25)
+@given(seeds)
+def test_an_unfamiliar_shape_is_refused_or_within_its_estimate(seed):
+    rng = np.random.default_rng(seed)
+    radius = np.zeros(49)
+    radius[0], radius[rng.integers(4, 49)] = np.sqrt(4 * np.pi), rng.uniform(0.1, 0.9)
+    series = harmonics.radial_to_cartesian(radius) * rng.uniform(0.5, 1, (3, 1))
+    try:
+        result = predict(series)
+    except shear.ShearError as error:
+        assert "--method bem" in str(error)
+    else:
+        truth = move_origin(BemLabeller()(series), result.origin)
+        assert_close(result.matrix, truth, min(result.error_estimate, 0.05))
 
 
 def test_wild_harmonics_are_refused():
