@@ -17,7 +17,6 @@ _CHUNK = 512
 class Fit:
     coefficients: Array  # (3, (degree+1)^2)
     residual: float  # RMS distance along the normal from the mesh to the fit, in the mesh's unit
-    protrusion: float  # the most that the mesh stands out from the fit, as a thin spike does
     overhang: float  # the share of all directions in which the surface is met more than once
 
 
@@ -62,9 +61,22 @@ def fit_harmonics(corners: Array, degree: int) -> Fit:
     normals = triangles.area_vectors(corners)
     areas = np.linalg.norm(normals, axis=1)
     square = ((gaps * normals).sum(1) ** 2 / areas.clip(1e-300)).sum() / areas.sum()
-    protrusion = ((gaps * points).sum(1) / np.linalg.norm(points, axis=1)).max()
     overhang = abs(weights.clip(max=0).sum()) / (4 * np.pi)
-    return Fit(coefficients, float(np.sqrt(square)), float(protrusion), float(overhang))
+    return Fit(coefficients, float(np.sqrt(square)), float(overhang))
+
+
+def envelope_gap(points: Array, coefficients: Array) -> float:
+    """The mean distance between the outermost tangent planes of `points` (n, 3) and of a fit."""
+    views = harmonics.grid(1, 8)
+    fitted = harmonics.grid(harmonics.degree_of(coefficients), 32).synthesise(coefficients).T
+    mesh_reach, fit_reach = (
+        np.max(
+            [(part @ views.directions.T).max(0) for part in np.array_split(p, len(p) // 2048 + 1)],
+            0,
+        )
+        for p in (points, fitted)
+    )
+    return float(np.average(abs(mesh_reach - fit_reach), weights=views.weights))
 
 
 def _solid_angles(corners: Array) -> Array:

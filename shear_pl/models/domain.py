@@ -9,7 +9,7 @@ from shear_pl._arrays import Array
 from shear_pl.errors import ShearError
 from shear_pl.geometry import harmonics
 from shear_pl.geometry.body import Body
-from shear_pl.geometry.fit import fit_harmonics
+from shear_pl.geometry.fit import envelope_gap, fit_harmonics
 from shear_pl.geometry.mesh import Mesh
 from shear_pl.geometry.surface import HarmonicSurface
 from shear_pl.physics.tensor import move_origin, rescale, rotate
@@ -19,7 +19,6 @@ _LEAST_RATIOS = (0.245, 0.195)  # middle to long axis, and short to middle
 _MOST_BANDS = (0.705, 0.151)  # D_{2-8} and D_{9-15}
 _MOST_FITTED_BANDS = (0.705, 0.2)
 _MOST_RESIDUAL = 0.04  # of the radius
-_MOST_PROTRUSION = 0.4  # of the radius
 _MOST_OVERHANG = 0.02
 # The paper's spectrum, d_l / d_1 for l = 2 to 15, with each band adding up to one.
 _SHARES = np.concatenate([np.arange(2, 9) ** -1.387, np.arange(9, 16) ** -1.426])
@@ -77,11 +76,9 @@ def prepare_mesh(mesh: Mesh, origin: Array) -> Prepared:
     residual = fit.residual / surface.radius
     if not residual <= _MOST_RESIDUAL:
         raise ShearError(f"harmonics to degree {DEGREE} miss it by {residual:.0%} of its radius")
-    protrusion = fit.protrusion / surface.radius
-    if protrusion > _MOST_PROTRUSION:
-        raise ShearError(f"a part {protrusion:.0%} of its radius long is too thin for harmonics")
-    # A spike or a fin stands in the boundary's shear, so its drag grows as its height squared.
-    fit_error = 1.5 * residual + 0.3 * protrusion**2
+    # Edges and spikes that a fit rounds off set the drag, though they have little area. C grows
+    # as the cube of the size, and the fluid feels about half of a change in the envelope.
+    fit_error = 1.5 * envelope_gap(mesh.vertices - origin, fit.coefficients) / surface.radius
     return replace(_posed(surface, np.zeros(3), residual), fit_error=fit_error)
 
 

@@ -86,9 +86,11 @@ class Shear(Surrogate):
         self.input_shift[:scalars] = x[:scalars].mean(1, keepdim=True)
         scales = []
         for ir, part in split(x - self.input_shift, self.input_irreps).items():
-            # High degrees matter less, so they start quieter.
-            spread = part.square().mean(1).sqrt().clamp(min=1e-4)
-            scales.append((2 / max(ir.l, 2) / spread).repeat_interleave(ir.dim))
+            # High degrees matter less, so they start quieter. A channel that is always zero, as
+            # the twist of degree 1 is once shapes are aligned, would only magnify rounding.
+            spread = part.square().mean(1).sqrt()
+            scale = torch.where(spread > 1e-4, 2 / max(ir.l, 2) / spread, 0)
+            scales.append(scale.repeat_interleave(ir.dim))
         self.input_scale[:, 0] = torch.cat(scales)
         self.mean_log[:] = logs.diagonal(dim1=-2, dim2=-1).mean((0, 2))
 

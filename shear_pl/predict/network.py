@@ -19,8 +19,9 @@ from shear_pl.solvers.single_layer import SingleLayer
 
 _BATCH = 1024
 _MOST_DISAGREEMENT = 0.04
+_MOST_FIT_ERROR = 0.15
 # Icosphere levels for the cross-check, the disagreement that each can clear, and its own error.
-_CHECKS = ((2, 0.015, 0.004), (3, np.inf, 0.002))
+_CHECKS = ((2, 0.015, 0.008), (3, np.inf, 0.002))
 
 
 def network_predictor(
@@ -38,6 +39,8 @@ def network_predictor(
     def finish(
         particle: Particle, shape: domain.Prepared, matrix: Array, estimate: float
     ) -> Outcome:
+        if shape.fit_error > _MOST_FIT_ERROR:
+            return _refusal(particle, "harmonics cannot follow its edges or spikes")
         if not shape.familiar:
             gap, slack = _cross_check(shape.coefficients, matrix)
             # Weights that admit to being poor are not refused for it.

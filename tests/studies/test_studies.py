@@ -92,7 +92,7 @@ def test_the_particle_study_lists_what_it_leaves_out(tmp_path):
         tmp_path, "particles", f"folder={ROOT}/examples", "pattern=*grain*", "tolerance=0.01"
     )
     assert [row[""] for row in scored] == ["grain.obj"]
-    assert "make_grain.py" in left_out[0]["reason"]
+    assert "make_grain.py" in left_out[-1]["reason"]
 
 
 def test_the_spectral_study_finds_the_papers_kernel_ratio_and_resumes(tmp_path, monkeypatch):
