@@ -1,4 +1,4 @@
-# The error of the dataset's labels, on the first validation shapes. About 20 core-minutes.
+# The error of the dataset's labels, on the first validation shapes. About 25 core-minutes.
 _target_: shear_pl.studies.labels.run
 output_dir: ${output_dir}
 path: data/paper.zarr

@@ -10,9 +10,12 @@ from shear_pl.errors import require_positive
 from shear_pl.geometry import harmonics
 from shear_pl.geometry.mesh import Mesh, box
 from shear_pl.geometry.particle import Particle
+from shear_pl.geometry.surface import canonical_mesh, relaxed_mesh
 from shear_pl.physics import exact
+from shear_pl.physics.tensor import block_errors
 from shear_pl.predict import resistance
-from shear_pl.shapes import solids
+from shear_pl.shapes import paper, solids
+from shear_pl.solvers import bem, rss
 from shear_pl.solvers.labellers import RssLabeller
 from shear_pl.studies.output import Table, publish
 
@@ -49,8 +52,18 @@ def _worst(matrix: Array, truth: Array) -> list[float]:
     return list((100 * errors.max(1)).tolist())
 
 
+def _disagreement(seed: int, subdivisions: int, tolerance: float) -> list[float]:
+    mesh = canonical_mesh(relaxed_mesh(paper.sample(seed).coefficients, subdivisions))
+    ours = bem.solve(mesh, tolerance).matrix
+    return list((100 * block_errors(ours, rss.solve(mesh, rss.PAPER_EXTRAPOLATION))).tolist())
+
+
 def run(
-    output_dir: str, tolerance: float, rss_subdivisions: int, aspect_ratios: Sequence[float]
+    output_dir: str,
+    tolerance: float,
+    rss_subdivisions: int,
+    aspect_ratios: Sequence[float],
+    rough_seeds: Sequence[int],
 ) -> None:
     labeller = RssLabeller(rss_subdivisions)
     for ratio in aspect_ratios:
@@ -66,9 +79,11 @@ def run(
         semi_axes = np.array([1, 1, ratio]) / np.cbrt(ratio)
         matrix = labeller(harmonics.ellipsoid(semi_axes))
         rss_rows.append([float(ratio), *_worst(matrix, exact.ellipsoid(semi_axes))])
+    gaps = [[seed, *_disagreement(seed, rss_subdivisions, tolerance)] for seed in rough_seeds]
     worst = ["worst of A (%)", "worst of C (%)"]
     tables: dict[str, Table] = {
         f"bem at tolerance {tolerance}": (["body", *worst, "estimate (%)", "seconds"], bem_rows),
+        "bem against extrapolated rss, on one mesh": (["seed", "A (%)", "B (%)", "C (%)"], gaps),
         "rss on spheroids, epsilon 0.005": (["polar / equatorial radius", *worst], rss_rows),
     }
     publish("solvers", tables, output_dir)

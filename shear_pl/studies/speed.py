@@ -1,5 +1,8 @@
 """Speed ratios, with both sides of each measured in this run on the same cores."""
 
+import subprocess
+import sys
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -18,15 +21,22 @@ from shear_pl.predict import resistance
 from shear_pl.predict.simulation import Simulation
 from shear_pl.shapes import paper
 from shear_pl.solvers.labellers import BemLabeller, RssLabeller
-from shear_pl.studies.output import best_time, publish
+from shear_pl.studies.output import Table, best_time, publish
 from shear_pl.training.data import Examples
 from shear_pl.training.metrics import LogEuclideanLoss
 
 _LABELLED = 32
 
 
-def run(output_dir: str, threads: int, batch: int, repeats: int, rss_subdivisions: int) -> None:
-    for name, value in (("threads", threads), ("batch", batch), ("repeats", repeats)):
+def run(
+    output_dir: str, threads: int, batch: int, repeats: int, commands: int, rss_subdivisions: int
+) -> None:
+    for name, value in (
+        ("threads", threads),
+        ("batch", batch),
+        ("repeats", repeats),
+        ("commands", commands),
+    ):
         require_integer(f"study.{name}", value, 1)
     slow_labeller = RssLabeller(rss_subdivisions, device="cpu")
     torch.set_num_threads(threads)
@@ -58,7 +68,24 @@ def run(output_dir: str, threads: int, batch: int, repeats: int, rss_subdivision
 
     header = ["what", "ours (ms a shape)", "baseline (ms a shape)", "ratio"]
     body = [[what, 1e3 * ours, 1e3 * theirs, theirs / ours] for what, ours, theirs in rows]
-    publish("speed", {f"Speed on {threads} thread(s), batch {batch}": (header, body)}, output_dir)
+    tables: dict[str, Table] = {f"Speed on {threads} thread(s), batch {batch}": (header, body)}
+    tables["A whole command, on all cores"] = _time_commands(shapes[:commands], repeats)
+    publish("speed", tables, output_dir)
+
+
+def _time_commands(shapes: Array, repeats: int) -> Table:
+    def seconds(repeats: int, *arguments: str) -> float:
+        command = [sys.executable, *arguments]
+        return best_time(partial(subprocess.run, command, check=True, capture_output=True), repeats)
+
+    theirs, ours = seconds(repeats, "-c", "import torch"), []
+    with tempfile.TemporaryDirectory() as folder:
+        for shape in shapes:
+            np.save(path := f"{folder}/grain.npy", shape)
+            ours.append(seconds(1, "-m", "shear_pl", "predict", path))
+    times = {"median": float(np.median(ours)), "worst": max(ours)}
+    header = [f"of {len(shapes)} shapes", "shear predict (s)", "import torch (s)", "ratio"]
+    return header, [[name, value, theirs, value / theirs] for name, value in times.items()]
 
 
 def _time_network(product: str, shapes: Array, labels: Array, repeats: int) -> tuple[float, float]:

@@ -58,11 +58,12 @@ def test_the_control_is_scored_on_eigenvalues_alone(store_path, tmp_path):
 def test_the_speed_study_reports_ratios_of_its_own_times(tmp_path):
     import torch
 
-    (rows,) = study(
+    rows, _ = study(
         tmp_path,
         "speed",
         "batch=2",
         "repeats=1",
+        "commands=1",
         "rss_subdivisions=1",
         f"threads={torch.get_num_threads()}",
     )
@@ -74,10 +75,16 @@ def test_the_speed_study_reports_ratios_of_its_own_times(tmp_path):
 
 
 def test_the_solver_study(tmp_path):
-    bem, rss = study(
-        tmp_path, "solvers", "tolerance=0.03", "rss_subdivisions=2", "aspect_ratios=[2]"
+    bem, (both,), rss = study(
+        tmp_path,
+        "solvers",
+        "tolerance=0.03",
+        "rss_subdivisions=2",
+        "aspect_ratios=[2]",
+        "rough_seeds=[2]",
     )
     assert max(row["worst of C (%)"] for row in bem + rss) < 3
+    assert both["A (%)"] < 3
 
 
 def test_the_label_audit(store_path, tmp_path):
