@@ -31,6 +31,10 @@ def solver_predictor(
             found = solve(unit_mesh, max(tolerance - meshing, tolerance / 2), strain)
         except ShearError as error:
             return ShearError(f"{particle.name}: {error}")
+        except np.linalg.LinAlgError:
+            return ShearError(
+                f"{particle.name}: its surface is too thin to solve. Give it a width."
+            )
         estimate, warnings = found.error + meshing, []
         if estimate > tolerance:
             warnings.append(

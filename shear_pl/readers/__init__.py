@@ -1,5 +1,6 @@
 """Read particles from files; `docs/formats.md` describes each format."""
 
+import csv
 import dataclasses
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -128,6 +129,8 @@ def _blamed_on(where: str) -> Iterator[None]:
         yield
     except ShearError as error:
         raise type(error)(f"{where}: {error}") from error.__cause__
+    except (ValueError, LookupError, OverflowError, csv.Error) as error:  # damage of a rarer kind
+        raise ShearError(f"{where}: it cannot be read ({error}). Export it again.") from error
     except OSError as error:
         raise ShearError(f"{where}: {error.strerror or error}. Check the path.") from error
     except MemoryError as error:

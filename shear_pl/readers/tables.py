@@ -41,6 +41,8 @@ def read_table(path: Path, data: bytes, options: Options) -> list[Found]:
                 values = np.column_stack([columns[key] for key in ("l", "m", *pair)])
                 return radial.read_rows(values, options, named_anm=named_anm or "re" in pair)
     if {"x", "y", "z"} <= columns.keys():
+        if {"r", "g", "b"} <= {name.lower() for name in table.header or []}:
+            raise ShearError("its r could be a radius or the red of r, g, b. Drop the colours.")
         return _named_spheres(columns, units, options)
     if table.header and len(columns) >= 3 and not radial.looks_radial(table.values):
         raise NotAParticleError(f"its columns {table.header} are not x, y, z and r. Rename them.")
@@ -55,17 +57,13 @@ def read_numbers(
 ) -> list[Found]:
     """A table (rows, columns) with no names."""
     rows, columns = values.shape
-    if options.sphere_size is None and columns >= 4:
-        indexed = declared_radial and columns in (4, 6) and not (values[:, :2] % 1).any()
-        if indexed or radial.looks_radial(values):
-            return radial.read_rows(values, options, named_anm=named_anm)
-        # Three rows of four are degree 1 only if their last column cannot be radii.
-        if (
-            rows == 3
-            and cartesian.is_series_length(columns)
-            and (columns > 4 or values[:, 3].min() < 0)
-        ):
-            return cartesian.read_array(values, options)
+    indexed = declared_radial and columns in (4, 6) and not (values[:, :2] % 1).any()
+    if indexed or radial.looks_radial(values):
+        return radial.read_rows(values, options, named_anm=named_anm)
+    # Three rows of four are degree 1 only if their last column cannot be radii.
+    could_be_spheres = columns == 4 and not (values[:, 3] < 0).any()
+    if rows == 3 and cartesian.is_series_length(columns) and not could_be_spheres:
+        return cartesian.read_array(values, options)
     if columns == 4:
         notes = [
             "With no header, the fourth column is taken as the radius; "

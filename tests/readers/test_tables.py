@@ -59,6 +59,11 @@ def test_spheres_on_a_lattice_are_not_taken_for_harmonics(tmp_path):
     assert body.volume == pytest.approx(np.pi / 2)
 
 
+def test_an_option_for_spheres_does_not_turn_harmonics_into_them(tmp_path):
+    path = write(tmp_path / "a.dat", rows_text(POSITIVE + NEGATIVE))
+    assert shear.load(path, sphere_size="radius").volume == shear.load(path).volume
+
+
 def test_split_follows_contact(tmp_path):
     path = write(tmp_path / "a.csv", "x,y,z,r\n0,0,0,1\n9,0,0,2\n2,0,0,1\n")
     assert [p.volume * 3 / (4 * np.pi) for p in shear.load_all(path)] == pytest.approx([2, 8])
@@ -140,6 +145,7 @@ def test_the_papers_array_as_npy_csv_and_spharm_pdm(tmp_path):
         (rows_text([(0, 0, -5, 0), *POSITIVE[1:]]), "--reference-radius"),
         ("x,y,z,r\n1,2\n0,0,0,1\n", "line 2 has too few"),
         ("x,y,z,r\n#DIV/0!,0,0,1\n5,0,0,1\n", "line 2 has '#DIV/0!'"),
+        ("x,y,z,r,g,b\n1,2,3,255,0,0\n", "red"),
         ("x,y,z\n1,2,3\n", "no column named r"),
         ("x,y,z,r\n1,2,3,one\n", "NaN"),
         ("Dear reader,\nthis is prose.\n", "no table"),
