@@ -2,6 +2,8 @@
 hydra:
   run:
     dir: .
+  sweep:
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S}
   output_subdir: null
   job_logging:
     handlers:

@@ -3,9 +3,10 @@ defaults:
   - _self_
   - data: paper
   - solver: auto
+  - executor: local
   - override hydra/job_logging: stdout
 
-weights: shear # a weights file, a run's folder, or shipped: shear, shear-paper, mlp
+weights: shear # a weights file, a run's folder, or shipped: beads, shear, shear-paper, mlp
 control: mlp # likewise, or null
 output_dir: outputs/evaluation
 workers: null # processes that build a missing dataset; null: all cores

@@ -3,6 +3,7 @@ defaults:
   - _self_
   - data: small
   - solver: auto
+  - executor: local
   - override hydra/job_logging: stdout
 
 workers: null # null: all cores, or one process for a GPU

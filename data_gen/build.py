@@ -12,6 +12,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from data_gen import jobs, splits
+from data_gen.executors import Executor
 from shear_pl._arrays import Array
 from shear_pl._progress import progress
 from shear_pl._system import usable_cores
@@ -19,23 +20,28 @@ from shear_pl._version import library_versions
 from shear_pl._workers import map_in_workers
 from shear_pl.errors import ShearError, require_integer
 from shear_pl.solvers.labellers import Labeller
-from shear_pl.training.store import SPLITS, Rows, Status, Store
+from shear_pl.training.store import SPLITS, Status, Store, StoreType
 
 log = logging.getLogger(__name__)
 
-Job = Callable[[Array], tuple[Rows, list[str]]]
+Job = Callable[[Array], tuple[Any, list[str]]]
 
 
 def label_dataset(
-    path: str, sizes: Mapping[str, int], seed: int, solver: Labeller, workers: int | None
+    path: str,
+    sizes: Mapping[str, int],
+    seed: int,
+    solver: Labeller,
+    workers: int | None,
+    executor: Executor = map_in_workers,
 ) -> Store:
     """Draw the shapes of each split and label them with `solver`."""
     settings = dataclasses.asdict(solver)
     settings.pop("device", None)  # a store may be resumed on another one
     if solver.device != "cpu":
         workers = workers or 1
-    recipe = make_recipe(sizes, seed, settings)
-    return fill(Path(path), recipe, partial(jobs.label, solver), solver.shapes_per_task, workers)
+    recipe, job = make_recipe(sizes, seed, settings), partial(jobs.label, solver)
+    return fill(Store, Path(path), recipe, job, solver.shapes_per_task, workers, executor)
 
 
 def make_recipe(sizes: Mapping[str, int], seed: int, solver: Mapping[str, Any]) -> dict[str, Any]:
@@ -44,15 +50,23 @@ def make_recipe(sizes: Mapping[str, int], seed: int, solver: Mapping[str, Any]) 
     for split in SPLITS:
         require_integer(f"data.sizes.{split}", sizes[split], int(split != "test"), splits.MAX_ROWS)
     counts = {split: sizes[split] for split in SPLITS}
-    recipe = {"shapes": "paper", "seed": seed, "sizes": counts, "solver": solver}
+    recipe = {"seed": seed, "sizes": counts, "solver": solver}
     return dict(json.loads(json.dumps(recipe)))
 
 
-def fill(path: Path, recipe: dict[str, Any], job: Job, step: int, workers: int | None) -> Store:
+def fill(
+    kind: type[StoreType],
+    path: Path,
+    recipe: dict[str, Any],
+    job: Job,
+    step: int,
+    workers: int | None,
+    executor: Executor = map_in_workers,
+) -> StoreType:
     """Run `job` on the seeds of all pending rows, `step` at a time. This process alone writes."""
     workers = usable_cores() if workers is None else workers
     require_integer("workers", workers, 1)
-    with _open_for_writing(path, recipe) as store:
+    with _open_for_writing(kind, path, {"shapes": kind.shapes} | recipe) as store:
         tasks = []
         for split in SPLITS:
             pending = store.status(split) == Status.PENDING
@@ -62,7 +76,7 @@ def fill(path: Path, recipe: dict[str, Any], job: Job, step: int, workers: int |
         total = sum(recipe["sizes"].values())
         done = total - sum(stop - start for _, start, stop in tasks)
         seeds = (splits.shape_seeds(recipe["seed"], *task) for task in tasks)
-        results = map_in_workers(job, seeds, max(1, min(workers, len(tasks))))
+        results = executor(job, seeds, min(workers, len(tasks))) if tasks else ()
         with progress(path.name, total, done) as advance:
             for (split, start, _), (rows, failures) in zip(tasks, results, strict=True):
                 store.write(split, start, rows, failures)
@@ -74,7 +88,9 @@ def fill(path: Path, recipe: dict[str, Any], job: Job, step: int, workers: int |
 
 
 @contextmanager
-def _open_for_writing(path: Path, recipe: dict[str, Any]) -> Iterator[Store]:
+def _open_for_writing(
+    kind: type[StoreType], path: Path, recipe: dict[str, Any]
+) -> Iterator[StoreType]:
     lock = FileLock(path.with_name(f".{path.name}.lock"), timeout=0)
     try:
         lock.acquire()
@@ -86,9 +102,9 @@ def _open_for_writing(path: Path, recipe: dict[str, Any]) -> Iterator[Store]:
         ) from error
     try:
         if not path.exists() or (path.is_dir() and not any(path.iterdir())):
-            yield Store.create(path, recipe, library_versions())
+            yield kind.create(path, recipe, library_versions())
             return
-        store = Store(path, writable=True)
+        store = kind(path, writable=True)
         for key, value in recipe.items():
             if store.recipe[key] != value:
                 raise ShearError(

@@ -68,7 +68,7 @@ def restore_dataset(path: str, sizes: Mapping[str, int], workers: int | None) ->
             f"Labels are shipped for {shipped['sizes']}; for more use data=paper_solved."
         )
     _labels()  # a bad checksum must stop the run before anything is written
-    return fill(Path(path), recipe, restore, 1024, workers)
+    return fill(Store, Path(path), recipe, restore, 1024, workers)
 
 
 def pack(store: Store) -> None:

@@ -15,8 +15,10 @@ if TYPE_CHECKING:
     from shear_pl.physics.quantities import quantities
     from shear_pl.physics.resistance import Resistance
     from shear_pl.predict import resistance
+    from shear_pl.predict.differentiable import differentiable_resistance
     from shear_pl.predict.simulation import Simulation
     from shear_pl.readers import load, load_all
+    from shear_pl.shapes.families import random_particle
 
 __all__ = [
     "Particle",
@@ -24,9 +26,11 @@ __all__ = [
     "ShearError",
     "Simulation",
     "__version__",
+    "differentiable_resistance",
     "load",
     "load_all",
     "quantities",
+    "random_particle",
     "resistance",
 ]
 
@@ -36,6 +40,8 @@ _HOMES = {
     "quantities": "physics.quantities",
     "resistance": "predict",
     "Simulation": "predict.simulation",
+    "differentiable_resistance": "predict.differentiable",
+    "random_particle": "shapes.families",
     "load": "readers",
     "load_all": "readers",
 }

@@ -101,6 +101,46 @@ def maximum(_: Any, left: Any, right: Any) -> Any:
     return left(left, left), build
 
 
+@intrinsic
+def where_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+    """In each lane, `then` if left < right, or else `otherwise`."""
+
+    def build(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *args[:2]), *args[2:])
+
+    return left(left, left, left, left), build
+
+
+def _fold(builder: Any, vector: Any, combine: Callable[[Any, Any], Any]) -> Any:
+    lanes = step = vector.type.count
+    while step := step // 2:
+        order = ir.Constant(ir.VectorType(ir.IntType(32), lanes), [i ^ step for i in range(lanes)])
+        vector = combine(vector, builder.shuffle_vector(vector, vector, order))
+    return builder.extract_element(vector, ir.IntType(32)(0))
+
+
+@intrinsic
+def largest(_: Any, vector: Any) -> Any:
+    """The largest of the lanes."""
+
+    def build(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return _fold(
+            builder, args[0], lambda *two: builder.select(builder.fcmp_ordered(">", *two), *two)
+        )
+
+    return vector.dtype(vector), build
+
+
+@intrinsic
+def total(_: Any, vector: Any) -> Any:
+    """The sum of the lanes."""
+
+    def build(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return _fold(builder, args[0], builder.fadd)
+
+    return vector.dtype(vector), build
+
+
 def _define(symbol: Callable[..., Any], instruction: str) -> None:
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:

@@ -1,11 +1,13 @@
 # Labelled in about a minute.
+defaults:
+  - harmonics/shared@_here_
+  - _self_
+
 path: data/small.zarr
 sizes: { train: 2048, val: 256, test: 256 }
 seed: 0 # picks the shapes
-
-batch_size: 64
-limit: null # train on the first rows only
-refitted: 512 # also train on harmonic fits to this many of the shapes
+batch_size: 64 # over all devices
+refitted: 512
 
 builder:
   _target_: data_gen.build.label_dataset
@@ -14,3 +16,4 @@ builder:
   seed: ${data.seed}
   solver: ${solver}
   workers: ${workers}
+  executor: ${executor}

@@ -1,4 +1,4 @@
-# Both solvers against exact and published values. About five minutes.
+# Both solvers against exact and published values.
 _target_: shear_pl.studies.solvers.run
 output_dir: ${output_dir}
 tolerance: 0.003

@@ -1,4 +1,4 @@
-# The paper's first result. About 6 core-seconds a shape; it resumes from output_dir.
+# The paper's first result. It resumes from output_dir.
 _target_: shear_pl.studies.spectral_report.run
 output_dir: ${output_dir}
 shapes: 400 # the paper has 1900

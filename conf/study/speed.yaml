@@ -1,4 +1,4 @@
-# Run it on a quiet machine. About two minutes.
+# Run it on a quiet machine.
 _target_: shear_pl.studies.speed.run
 output_dir: ${output_dir}
 threads: 1 # for both sides of every ratio

@@ -28,9 +28,9 @@ def output(text: str) -> Any:
     return typer.Option("-o", "--output", help=text)
 
 
-Method = Annotated[str, typer.Option(help="auto, shear, bem or rss.")]
+Method = Annotated[str, typer.Option(help="auto, beads, shear, bem or rss.")]
 Tolerance = Annotated[float, typer.Option(help="The relative error wanted.")]
-Weights = Annotated[str | None, typer.Option(help="A run's weights, for --method shear.")]
+Weights = Annotated[str | None, typer.Option(help="A run's weights, for beads or shear.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 
 Fluid = Annotated[str | None, fluid("water or air.")]

@@ -19,21 +19,24 @@ def config_folder() -> Path:
 
 def execute(command: str, config: DictConfig) -> None:
     from shear_pl.training.config import build_job, dataset
+    from shear_pl.training.store import Store
 
     if command == "train":
         from shear_pl.training.train import train
 
         train(config)
     elif command == "evaluate":
-        build_job(config, "evaluation")(lambda: dataset(config))
+        build_job(config, "evaluation")(lambda: dataset(config, Store))
     else:
         build_job(config, "data.builder" if command == "generate" else "study")()
 
 
-def run(command: str) -> None:
+def run(command: str, *, subcommand: bool = False) -> None:
     """Run `command` with the overrides in `sys.argv`."""
 
     def task(config: DictConfig) -> None:
+        if subcommand and sys.argv[1:2] != [command]:
+            sys.argv.insert(1, command)  # Lightning starts its other processes from these
         try:
             execute(command, config)
         except (ShearError, OmegaConfBaseException) as error:

@@ -169,7 +169,7 @@ def _add_hydra_command(name: str, summary: str) -> None:
         from shear_pl.cli.hydra_apps import run
 
         sys.argv[1:] = context.args
-        run(name)
+        run(name, subcommand=True)
 
 
 for _name, _summary in _HYDRA_COMMANDS.items():

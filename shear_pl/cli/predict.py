@@ -19,9 +19,11 @@ from shear_pl.predict import Predictor
 from shear_pl.readers.options import NotAParticleError, Options
 from shear_pl.report import page, records, terminal
 from shear_pl.report.records import Record
+from shear_pl.report.spool import Spool
 
 _WRITERS = {".csv": records.write_csv, ".json": records.write_json, ".npz": records.write_npz}
 _SAVE_EVERY = 2.0  # seconds
+_TOO_MANY = f"a page takes up to {page.MOST_PARTICLES:,} particles. Write a .csv file instead."
 
 
 def say(message: str) -> None:
@@ -32,7 +34,7 @@ class Results:
     """The finished records, saved as they come so that an interruption loses none."""
 
     def __init__(self, output: Path | None, inputs: Sequence[Source]) -> None:
-        self.records: list[Record] = []
+        self.records, self.failures = Spool(), 0
         self._output, self._pictures = output, dict[int, dict[str, Any]]()
         self._suffix = output.suffix.lower() if output else ""
         self._next_save = 0.0
@@ -40,10 +42,13 @@ class Results:
             _check_output(output, inputs)
 
     def add(self, record: Record, particle: Particle | None = None) -> None:
+        if self._suffix == ".html" and len(self.records) == page.MOST_PARTICLES:
+            raise ShearError(_TOO_MANY)
         if particle and self._suffix == ".html" and len(self._pictures) < page.MOST_PICTURES:
             self._pictures[len(self.records)] = page.picture(particle)
         self.records.append(record)
         if "error" in record:
+            self.failures += 1
             say(f"Error: {record['error']}")
         for warning in record.get("warnings", ()):
             say(f"Warning: {record['name']}: {warning}")
@@ -53,10 +58,10 @@ class Results:
         if self._output is None or (only_if_due and start < self._next_save):
             return
         # An earlier output is worth more than one with no result in it.
-        if self._output.exists() and all("error" in record for record in self.records):
+        if self._output.exists() and self.failures == len(self.records):
             return
         if self._suffix == ".html":
-            page.write_page(self.records, self._pictures, self._output)
+            page.write_page(list(self.records), self._pictures, self._output)
         else:
             _WRITERS[self._suffix](self.records, self._output)
         self._next_save = start + max(_SAVE_EVERY, 20 * (time.monotonic() - start))
@@ -69,6 +74,8 @@ def _check_output(output: Path, inputs: Sequence[Source]) -> None:
         with output.open("rb") as file:
             if not file.read(20).startswith(b"format_version,name"):  # our own, from last time
                 raise ShearError(f"{output} is one of the inputs. Choose another name after -o.")
+    if output.suffix.lower() == ".html" and len(inputs) > page.MOST_PARTICLES:
+        raise ShearError(_TOO_MANY)
     probe = output.with_name(f".{os.getpid()}.probe")
     try:
         with atomic_path(probe) as temporary:
@@ -143,7 +150,7 @@ def run(
     try:
         results.save()
     finally:  # printed even if the disk is full
-        sys.stdout.write(
-            records.to_json(results.records) if as_json else terminal.to_text(results.records)
+        sys.stdout.writelines(
+            (records.json_lines if as_json else terminal.text_lines)(results.records)
         )
-    return 130 if interrupted else int(any("error" in record for record in results.records))
+    return 130 if interrupted else int(results.failures > 0)

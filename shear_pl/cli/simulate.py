@@ -63,6 +63,8 @@ def run(
     for warning in simulation.warnings:
         say(f"Warning: {particle.name}: {warning}")
     summary["falling"] = simulation.falling
-    sys.stdout.write(records.to_json([summary]) if as_json else terminal.motion_text(summary))
+    sys.stdout.writelines(
+        records.json_lines([summary]) if as_json else [terminal.motion_text(summary)]
+    )
     if summary["duration_s"] < settings["duration"] * (1 - 1e-9):
         sys.exit(130)

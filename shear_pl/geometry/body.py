@@ -6,7 +6,7 @@ import numpy as np
 
 from shear_pl._arrays import Array
 from shear_pl.errors import ShearError
-from shear_pl.geometry import topology, triangles
+from shear_pl.geometry import tidy, topology, triangles
 from shear_pl.geometry.mesh import Mesh, compact
 from shear_pl.geometry.winding import Winding
 
@@ -47,6 +47,8 @@ class _Shells:
 
 def wetted_body(vertices: Array, faces: Array, keep_holes: bool = False) -> tuple[Body, list[str]]:
     """The body that `vertices` (V, 3) and `faces` (F, 3) describe, and a note on each repair."""
+    if (whole := _tidy_body(vertices, faces)) is not None:
+        return whole, []
     shells = _find_shells(vertices, faces, keep_holes)
     notes, sheet, size = shells.notes, shells.sheet[shells.owner], shells.size
     areas, centroid = triangles.areas(shells.pieces), triangles.centroid(shells.pieces)
@@ -70,6 +72,20 @@ def wetted_body(vertices: Array, faces: Array, keep_holes: bool = False) -> tupl
         len(np.unique(shells.parts[wet])),
     )
     return body, notes
+
+
+def _tidy_body(vertices: Array, faces: Array) -> Body | None:
+    """The body, if the mesh is one closed shell that faces outward."""
+    faces = np.ascontiguousarray(tidy.first_equal_vertex(vertices)[faces])
+    if not tidy.is_one_shell(faces):
+        return None
+    vertices, faces = compact(vertices, faces)
+    near = vertices[0]
+    area, volume, moments = tidy.measures(np.ascontiguousarray(vertices - near), faces)
+    if not volume > 1e-6 * area**1.5:
+        return None
+    centroid, centre = near + moments / [[area], [volume]]
+    return Body(Mesh(vertices, faces), volume, area, centroid, centre)
 
 
 def separate_bodies(

@@ -44,7 +44,7 @@ def union_of_spheres(centres: Array, radii: Array) -> tuple[Body, list[str]]:
         mesh = sphere_meshes(centres[wet], radii[wet], subdivisions)
         mesh, error = Mesh(mesh.vertices, mesh.faces, not pairs.size), _FACET_ERRORS[subdivisions]
     elif resolved:
-        body = _on_grid(centres, radii, step)
+        body = grid_body(centres, radii, step)
         assert body.volume is not None
         mesh = body.mesh
         error = (
@@ -162,7 +162,8 @@ def _grid_step(centres: Array, radii: Array, area: float) -> float:
     return float(max(np.sqrt(3 * area / faces), np.cbrt(extent.prod() / _MOST_CELLS)))
 
 
-def _on_grid(centres: Array, radii: Array, step: float) -> Body:
+def grid_body(centres: Array, radii: Array, step: float) -> Body:
+    """The union as a level set on a grid of spacing `step`."""
     # Interpolation and flat faces lose step^2 / (6 r) of each radius, so that is added first.
     grown = radii + np.minimum(step**2 / (6 * radii), step / 2)
     low = (centres - grown[:, None]).min(0) - 2.37 * step

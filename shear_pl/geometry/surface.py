@@ -71,7 +71,11 @@ class HarmonicSurface:
     @cached_property
     def mesh(self) -> Mesh:
         """A mesh that is fine enough to stand for the surface."""
-        mesh = compensated_mesh(self.coefficients, 5 if self.degree <= 40 else 6)
+        return self.mesh_at(5 if self.degree <= 40 else 6)
+
+    def mesh_at(self, subdivisions: int) -> Mesh:
+        """An outward mesh of 20 * 4^subdivisions faces, which is not kept."""
+        mesh = compensated_mesh(self.coefficients, subdivisions)
         return mesh if self.signed_volume > 0 else Mesh(mesh.vertices, mesh.faces[:, ::-1])
 
     def aligned(self) -> "HarmonicSurface":
@@ -117,15 +121,21 @@ def _mean_squared_edge(subdivisions: int) -> float:
     return float((triangles.edge_lengths(icosphere(subdivisions).corners) ** 2).mean())
 
 
-def compensated_mesh(coefficients: Array, subdivisions: int) -> Mesh:
-    """An icosphere mesh whose flat faces straddle the surface instead of lying inside it.
+def compensation(degree: int, subdivisions: int) -> Array:
+    """Gains ((degree+1)^2,) that undo what flat faces take from each coefficient.
 
-    Linear interpolation over edges of length h damps degree l by l (l + 1) h^2 / 16, so each
-    degree is amplified by that much first.
+    Linear interpolation over edges of length h damps degree l by l (l + 1) h^2 / 16.
     """
-    sphere = icosphere(subdivisions)
-    l = harmonics.degrees(harmonics.degree_of(coefficients))
-    gain = 1 + l * (l + 1) * _mean_squared_edge(subdivisions) / 16
+    l = harmonics.degrees(degree)
+    return 1 + l * (l + 1) * _mean_squared_edge(subdivisions) / 16
+
+
+def compensated_mesh(coefficients: Array, subdivisions: int) -> Mesh:
+    """An icosphere mesh whose flat faces straddle the surface instead of lying inside it."""
+    sphere, gain = (
+        icosphere(subdivisions),
+        compensation(harmonics.degree_of(coefficients), subdivisions),
+    )
     return sphere.moved(harmonics.evaluate(coefficients * gain, sphere.vertices))
 
 

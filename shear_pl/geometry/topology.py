@@ -5,6 +5,7 @@ import numpy as np
 from shear_pl._arrays import Array
 from shear_pl.geometry import triangles
 from shear_pl.geometry.mesh import edge_table
+from shear_pl.geometry.tidy import first_equal_vertex
 
 _SEAM_GAP = 2e-6  # of the body's size; float32 files round a tenth of this
 _MOST_HOLES = 1 / 3  # of a piece's area; with more missing it is a sheet, such as a bowl
@@ -53,7 +54,7 @@ def weld(vertices: Array, faces: Array) -> Array:
 
     `vertices` must be of unit size. Faces that collapse are dropped.
     """
-    faces = without_collapsed(first_equal_row(vertices)[faces])
+    faces = without_collapsed(first_equal_vertex(vertices)[faces])
     rim = np.unique(open_edges(faces)[0]) if len(faces) else faces
     if not len(rim):
         return faces

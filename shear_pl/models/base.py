@@ -30,6 +30,10 @@ class Surrogate(nn.Module, ABC):
     def adapt(self, inputs: Tensor, logs: Tensor) -> None:
         """Take the scales of inputs and outputs from training data."""
 
+    def turned(self, inputs: Tensor, turn: Array) -> Tensor:
+        """The inputs of the same shapes, mapped by the orthogonal `turn` (3, 3)."""
+        return inputs
+
     def target(self, matrix: Tensor) -> Prediction:
         """What a perfect model of this kind returns for labels (n, 6, 6)."""
         values, vectors = torch.linalg.eigh(torch.stack([matrix[:, :3, :3], matrix[:, 3:, 3:]], 1))

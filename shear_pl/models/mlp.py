@@ -45,9 +45,7 @@ class InvariantMlp(Surrogate):
         self.register_buffer("mean_log", torch.zeros(6))
 
     def inputs(self, coefficients: Array) -> Array:
-        channels = input_channels(coefficients, self.degree)
-        chunks = range(0, len(channels), _CHUNK)
-        return np.concatenate([invariants(channels[start : start + _CHUNK]) for start in chunks])
+        return spectra(coefficients, self.degree)
 
     @torch.no_grad()
     def adapt(self, inputs: Tensor, logs: Tensor) -> None:
@@ -59,6 +57,13 @@ class InvariantMlp(Surrogate):
         # Triple products have heavy tails, which asinh tames.
         logs = self.net(((inputs - self.input_shift) * self.input_scale).asinh()) + self.mean_log
         return Prediction(logs.view(-1, 2, 3).diag_embed(), logs.exp().diag_embed())
+
+
+def spectra(coefficients: Array, degree: int) -> Array:
+    """The `invariants` (n, features) up to `degree` of canonical shapes (n, 3, (L+1)^2)."""
+    channels = input_channels(coefficients, degree)
+    chunks = range(0, len(channels), _CHUNK)
+    return np.concatenate([invariants(channels[start : start + _CHUNK]) for start in chunks])
 
 
 def invariants(channels: Array) -> Array:

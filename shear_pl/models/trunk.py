@@ -61,11 +61,16 @@ class Trunk(nn.Module):
         self._stock: list[nn.Module] = []
         self._use_stock = product == "e3nn"
 
-    def forward(self, x: Tensor) -> Tensor:
-        """Features (hidden rows, batch) from `x` (input rows, batch)."""
+    def forward(self, x: Tensor, side: Tensor | None = None) -> Tensor:
+        """Features (hidden rows, batch) from `x` (input rows, batch).
+
+        `side` (even scalars, batch) joins them after the first block.
+        """
         h = self.embedding(x)
         for index, (weights, skip) in enumerate(zip(self.products, self.skips, strict=True)):
             h = skip(h) + self._gate(self._product(index, h, x, weights))
+            if index == 0 and side is not None:
+                h = torch.cat([h[: len(side)] + side, h[len(side) :]])
         return h
 
     def _product(self, index: int, h: Tensor, x: Tensor, weights: Tensor) -> Tensor:

@@ -17,12 +17,26 @@ from shear_pl.physics.tensor import rigid_motions
 BASIS = np.zeros((5, 3, 3))
 BASIS[0], BASIS[1] = np.diag([1, -1, 0]) / 2**0.5, np.diag([-1, -1, 2]) / 6**0.5
 BASIS[[2, 3, 4], [0, 0, 1], [1, 2, 2]] = BASIS[[2, 3, 4], [1, 2, 2], [0, 0, 1]] = 2**-0.5
+# The velocity gradients (8, 3, 3) of the three rotations and the five strains.
+GRADIENTS = np.concatenate([rigid_motions(np.eye(3))[:, :, 3:].T, BASIS])
 
 
 def surface_motions(points: Array, strain: bool) -> Array:
     """Velocities (n, 3, 6) of `points` in rigid motions, or (n, 3, 11) with the strains too."""
     rigid = rigid_motions(points)
     return np.concatenate([rigid, (BASIS @ points.T).T], axis=2) if strain else rigid
+
+
+def rotate_grand(grand: Array, rotation: Array) -> Array:
+    """G (n, 11, 11) of the body mapped by the orthogonal `rotation` (n, 3, 3)."""
+    flat = GRADIENTS.reshape(8, 9)
+    both = (rotation[:, :, None, :, None] * rotation[:, None, :, None, :]).reshape(-1, 9, 9)
+    turn = np.zeros_like(grand)
+    turn[:, :3, :3], turn[:, 3:, 3:] = (
+        rotation,
+        flat / (flat**2).sum(1, keepdims=True) @ both @ flat.T,
+    )
+    return turn @ grand @ turn.mT
 
 
 def checked_gradient(values: Any) -> Array:

@@ -13,6 +13,7 @@ from shear_pl.geometry.particle import Particle
 from shear_pl.report import terminal
 from shear_pl.report.records import Record, printable
 
+MOST_PARTICLES = 20_000  # about 3 kB each, all of which the browser holds
 MOST_PICTURES = 200  # about 60 kB each
 _FACES = 3_000
 

@@ -1,19 +1,20 @@
 """Result files. A record is the dictionary that `quantities` gives, or a name and an error."""
 
 import csv
-import io
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from shear_pl._system import atomic_path, write_text
+from shear_pl._system import atomic_path
 from shear_pl.physics.quantities import FORMAT_VERSION
 
 Record = dict[str, Any]
+_TEXTS = ("name", "error", "method", "unit", "fluid", "warnings")
 
 
 def failure(name: str, error: Exception) -> Record:
@@ -25,40 +26,51 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def to_json(records: Sequence[Record]) -> str:
-    rows = (
-        json.dumps(record, default=lambda array: array.tolist(), allow_nan=False)
-        for record in records
-    )
-    return "[" + ",".join(f"\n{row}" for row in rows) + "\n]\n"
+def json_lines(records: Iterable[Record]) -> Iterator[str]:
+    """The pieces of a JSON list, with a record to a line."""
+    yield "["
+    for index, record in enumerate(records):
+        row = json.dumps(record, default=lambda array: array.tolist(), allow_nan=False)
+        yield f",\n{row}" if index else f"\n{row}"
+    yield "\n]\n"
 
 
-def write_json(records: Sequence[Record], path: Path) -> None:
-    write_text(path, to_json(records))
+def write_json(records: Iterable[Record], path: Path) -> None:
+    with atomic_path(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(json_lines(records))
 
 
-def write_csv(records: Sequence[Record], path: Path) -> None:
+def write_csv(records: Iterable[Record], path: Path) -> None:
     """One row a particle. Vectors and tensors take a column for each component, such as A_xy."""
-    rows = [dict(cell for item in record.items() for cell in _cells(*item)) for record in records]
-    columns = dict.fromkeys(
-        ["format_version", "name", *(key for row in rows for key in row), "error"]
-    )
-    buffer = io.StringIO()
-    writer = csv.DictWriter(buffer, list(columns))
-    writer.writeheader()
-    writer.writerows(rows)
-    write_text(path, buffer.getvalue())
+    columns, kinds = dict.fromkeys(["format_version", "name"]), set()
+    for record in records:
+        if (
+            kind := tuple((key, getattr(value, "shape", None)) for key, value in record.items())
+        ) not in kinds:
+            kinds.add(kind)
+            columns |= dict.fromkeys(_row(record))
+    with atomic_path(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(columns | {"error": None}))
+        writer.writeheader()
+        writer.writerows(map(_row, records))
+
+
+def _row(record: Record) -> dict[str, Any]:
+    return dict(cell for item in record.items() for cell in _cells(*item))
+
+
+@cache
+def _component_names(key: str, shape: tuple[int, ...]) -> list[str]:
+    ranked = "12345" if key in ("axes", "axis_lengths", "relaxation_times_s") else "xyz"
+    labels = product(ranked[: shape[0]], *["xyz"] * (len(shape) - 1))
+    if key in ("H", "Y"):
+        labels = product("123456"[: shape[0]], "12345")
+    return [f"{key}_{''.join(label)}" for label in labels]
 
 
 def _cells(key: str, value: Any) -> list[tuple[str, Any]]:
     if isinstance(value, np.ndarray):
-        ranked = "12345" if key in ("axes", "axis_lengths", "relaxation_times_s") else "xyz"
-        labels = product(ranked[: len(value)], *["xyz"] * (value.ndim - 1))
-        if key in ("H", "Y"):
-            labels = product("123456"[: len(value)], "12345")
-        return [
-            (f"{key}_{''.join(k)}", v) for k, v in zip(labels, value.ravel().tolist(), strict=True)
-        ]
+        return list(zip(_component_names(key, value.shape), value.ravel().tolist(), strict=True))
     if isinstance(value, str | list):
         text = printable(value if isinstance(value, str) else " ".join(value))
         # A spreadsheet would run such a cell as a formula.
@@ -66,18 +78,24 @@ def _cells(key: str, value: Any) -> list[tuple[str, Any]]:
     return [(key, value)]
 
 
-def write_npz(records: Sequence[Record], path: Path) -> None:
+def write_npz(records: Iterable[Record], path: Path) -> None:
     """One array a key, with a row for each particle; what is missing is NaN or empty text."""
-    arrays: dict[str, Any] = {}
-    for key in dict.fromkeys(["name", "error", *(key for record in records for key in record)]):
-        values = [record.get(key) for record in records]
-        if key in ("name", "error", "method", "unit", "fluid", "warnings"):
-            arrays[key] = np.array(
-                ["\n".join(v) if isinstance(v, list) else v or "" for v in values], str
-            )
-        else:
-            blank = np.full(np.shape(next((v for v in values if v is not None), 0)), np.nan)
-            arrays[key] = np.array([blank if value is None else value for value in values])
+    shapes, count = dict[str, tuple[int, ...]](name=(), error=()), 0
+    for record in records:
+        count += 1
+        for key, value in record.items():
+            shapes[key] = shapes.get(key) or getattr(value, "shape", ())
+    texts = {key: [""] * count for key in shapes if key in _TEXTS}
+    arrays: dict[str, Any] = {
+        key: np.full((count, *shape), np.nan) for key, shape in shapes.items() if key not in texts
+    }
+    for row, record in enumerate(records):
+        for key, value in record.items():
+            if key in texts:
+                texts[key][row] = "\n".join(value) if isinstance(value, list) else value or ""
+            elif value is not None:
+                arrays[key][row] = value
+    arrays |= {key: np.array(values, str) for key, values in texts.items()}
     arrays["format_version"] = np.array(FORMAT_VERSION)
     with atomic_path(path) as temporary, temporary.open("wb") as file:
         np.savez(file, **arrays)

@@ -1,6 +1,7 @@
 """Results as text for a terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress, islice
 
 import numpy as np
 
@@ -37,6 +38,7 @@ CORRELATION_NAMES = {
     "hoelzer_sommerfeld": "Hölzer-Sommerfeld",
     "bagheri_bonadonna": "Bagheri-Bonadonna",
 }
+_BLOCK = 2000  # rows under one header, which are aligned together
 COLUMNS = (
     ("volume", "volume"),
     ("hydrodynamic_radius", "R_h"),
@@ -114,23 +116,29 @@ def _one(record: Record) -> list[str]:
     return [*lines, "", *_aligned(rows, "  ")]
 
 
-def _many(records: Sequence[Record]) -> list[str]:
-    columns = [(key, title) for key, title in COLUMNS if any(key in record for record in records)]
-    rows = [["name", "method", "error", "unit", *(title for _, title in columns)]]
+def _many(records: Iterable[Record]) -> list[str]:
+    rows, present = [], set[str]()
     for record in records:
-        values = ("-" if record.get(key) is None else figures(record[key]) for key, _ in columns)
+        present |= record.keys()
+        values = ("-" if record.get(key) is None else figures(record[key]) for key, _ in COLUMNS)
         error = f"{100 * record['error_estimate']:.2g} %"
         rows.append(
             [printable(record["name"]), record["method"], error, record["unit"] or "-", *values]
         )
-    return _aligned(rows)
+    header = ["name", "method", "error", "unit", *(title for _, title in COLUMNS)]
+    shown = [True] * 4 + [key in present for key, _ in COLUMNS]
+    return _aligned([list(compress(row, shown)) for row in (header, *rows)])
 
 
-def to_text(records: Sequence[Record]) -> str:
+def text_lines(records: Iterable[Record]) -> Iterator[str]:
     """One particle in full, or a row for each of several. Failures are left out."""
-    good = [record for record in records if "error" not in record]
-    lines = _many(good) if len(good) > 1 else _one(good[0]) if good else []
-    return "".join(f"{line}\n" for line in lines)
+    good = (record for record in records if "error" not in record)
+    block = list(islice(good, _BLOCK))
+    if len(block) == 1:
+        yield from (f"{line}\n" for line in _one(block.pop()))
+    while block:
+        yield from (f"{line}\n" for line in _many(block))
+        block = list(islice(good, _BLOCK))
 
 
 def falling_lines(states: Sequence[Record]) -> list[str]:

@@ -14,7 +14,7 @@ def ellipsoid(semi_axes: ArrayLike, subdivisions: int = 4) -> Mesh:
     return compensated_mesh(harmonics.ellipsoid(np.asarray(semi_axes)), subdivisions)
 
 
-def _sweep(rings: Array, *, closed: bool) -> Mesh:
+def sweep(rings: Array, *, closed: bool) -> Mesh:
     """The tube through `rings` (m, n, 3), joined into a loop or capped at both ends."""
     m, n = rings.shape[:2]
     a = np.arange(m * n).reshape(m, n)
@@ -29,7 +29,7 @@ def _sweep(rings: Array, *, closed: bool) -> Mesh:
     return Mesh(vertices, np.concatenate([walls[:-1].reshape(-1, 3), start, end]))
 
 
-def _circle(sections: int) -> tuple[Array, Array]:
+def circle(sections: int) -> tuple[Array, Array]:
     """x and y of the polygon that has the unit circle's area."""
     step = 2 * np.pi / sections
     points = np.sqrt(step / np.sin(step)) * np.exp(1j * step * np.arange(sections))
@@ -38,17 +38,17 @@ def _circle(sections: int) -> tuple[Array, Array]:
 
 def cylinder(radius: float, length: float, sections: int = 48) -> Mesh:
     """Centred, along z."""
-    x, y = _circle(sections)
+    x, y = circle(sections)
     ends = np.array([[-length / 2], [length / 2]])
-    return _sweep(np.stack(np.broadcast_arrays(radius * x, radius * y, ends), -1), closed=False)
+    return sweep(np.stack(np.broadcast_arrays(radius * x, radius * y, ends), -1), closed=False)
 
 
 def torus(ring_radius: float, tube_radius: float, sections: int = 32) -> Mesh:
     """Centred, around z."""
-    (across, up), (x, y) = _circle(sections), _circle(2 * sections)
+    (across, up), (x, y) = circle(sections), circle(2 * sections)
     reach = ring_radius + tube_radius * across
     rings = np.broadcast_arrays(np.outer(x, reach), np.outer(y, reach), -tube_radius * up)
-    return _sweep(np.stack(rings, -1), closed=True)
+    return sweep(np.stack(rings, -1), closed=True)
 
 
 def helix(
@@ -61,9 +61,9 @@ def helix(
     tangents = np.stack([-radius * sin, radius * cos, np.full_like(angle, rise)], axis=1)
     normals = np.stack([cos, sin, np.zeros_like(angle)], axis=1)
     binormals = np.cross(tangents, normals) / np.hypot(radius, rise)
-    x, y = _circle(sections)
+    x, y = circle(sections)
     section = x[:, None] * normals[:, None] + y[:, None] * binormals[:, None]
-    return _sweep(centres[:, None] + tube_radius * section, closed=False)
+    return sweep(centres[:, None] + tube_radius * section, closed=False)
 
 
 def touching_spheres(subdivisions: int = 4) -> Mesh:

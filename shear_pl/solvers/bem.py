@@ -4,6 +4,7 @@ Two errors are tracked, each as the largest fraction of any motion's dissipation
 replacing the surface by a coarser one, and that of holding the force constant on each panel.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,9 +24,9 @@ _FIRST_FACES = 1_200
 _FEWEST_PANELS = 400
 _SAMPLES = 12_000  # points at which a coarsened surface is compared with the original
 _MAX_PAIRS = 5_000_000  # of neighbours; quartering the panels must stay within memory
-# What the panels miss is 1.2 times the gain from quartering them on a smooth surface, and 2 to
-# 2.7 times along a sharp edge. The result takes the middle, and the estimate covers both ends.
-_EXTRAPOLATION = 2.0
+# On a mesh with edges, what the panels miss is 2.2 to 2.7 times the gain from quartering them.
+# The estimate also covers the smaller and larger factors of a first, coarse level.
+_EXTRAPOLATION = 2.35
 _UNCERTAINTY = 0.8
 _FLOOR = 3e-4  # quadrature error that no comparison of two levels reveals
 
@@ -64,17 +65,41 @@ def solve(mesh: Mesh, tolerance: float, strain: bool = False) -> Estimate:
     return _refine(_solve_level(_panels(mesh), tolerance, strain), 0.0, tolerance)
 
 
+def solve_as_given(mesh: Mesh, correction: float, most_panels: int) -> Estimate:
+    """The matrix (11, 11) of the very faces of `mesh`, for a label.
+
+    Panels are refined until extrapolation adds under the fraction `correction`, or until there
+    are over `most_panels`. What it adds is right to about a tenth.
+    """
+    levels = []
+    for found, removable in _refinements(_solve_level(_panels(mesh), 0.006, True), 0.006):
+        levels.append(found)
+        if removable / _UNCERTAINTY * _EXTRAPOLATION < correction or found.panels > most_panels:
+            break
+    return min(levels, key=lambda found: found.error)
+
+
 def _refine(level: _Level, shape_error: float, tolerance: float) -> Estimate:
-    """Quarter the panels that gain most, until the tolerance is met or that no longer helps."""
+    """Refine until the tolerance is met, or that no longer helps."""
+    levels = []
+    for found, removable in _refinements(level, tolerance):
+        levels.append(Estimate(found.matrix, found.error + shape_error, found.panels))
+        if levels[-1].error <= tolerance or removable < 0.15 * levels[-1].error:
+            break
+    # Where faces cross, a finer level can be the worse one.
+    return min(levels, key=lambda found: found.error)
+
+
+def _refinements(level: _Level, tolerance: float) -> Iterator[tuple[Estimate, float]]:
+    """Quarter the panels that gain most, again and again; with the error that this can remove."""
     while True:
         matrix, removable, other, gains = _extrapolate(level)
-        error = removable + other + shape_error
+        yield Estimate(matrix, removable + other, len(gains)), removable
         ranked = np.sort(gains)[::-1]
         count = np.searchsorted(np.cumsum(ranked), 0.8 * ranked.sum())
         room = (MAX_PANELS - len(gains)) // 3
-        full = room <= count // 3 or level.layer.pair_count > _MAX_PAIRS
-        if error <= tolerance or full or removable < 0.15 * error:
-            return Estimate(matrix, error, len(gains))
+        if room <= count // 3 or level.layer.pair_count > _MAX_PAIRS:
+            return
         marked = gains >= 0.99 * ranked[min(count, room)]  # the margin keeps equal panels together
         finer = triangles.quarter(level.panels[marked]).reshape(-1, 3, 3)
         level = _solve_level(

@@ -57,8 +57,13 @@ def solve(
             "Use the method bem."
         )
     results = [_shots(mesh, epsilon, choose_device(device), strain) for epsilon in epsilons]
-    at_zero = np.linalg.inv(np.vander(np.divide(epsilons, max(epsilons)), increasing=True))[0]
-    return np.tensordot(at_zero, results, 1)
+    return at_zero(epsilons, np.array(results))
+
+
+def at_zero(epsilons: Sequence[float], results: Array) -> Array:
+    """The polynomial through `results` (n, k, k) at `epsilons` (n,), taken at zero."""
+    weights = np.linalg.inv(np.vander(np.divide(epsilons, max(epsilons)), increasing=True))[0]
+    return np.tensordot(weights, results, 1)
 
 
 def _shots(mesh: Mesh, epsilon: float, device: str, strain: bool) -> Array:

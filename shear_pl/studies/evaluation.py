@@ -11,9 +11,12 @@ from threadpoolctl import threadpool_limits
 
 from shear_pl._arrays import Array
 from shear_pl.errors import ShearError, require_integer
+from shear_pl.geometry.particle import Particle
 from shear_pl.models.base import Surrogate
 from shear_pl.models.weights import Trained, load_weights, predict_canonical
+from shear_pl.models.weights_file import read_weights
 from shear_pl.physics.tensor import block_errors
+from shear_pl.predict import resistance
 from shear_pl.studies import figures, paper_figures
 from shear_pl.studies.output import Table, best_time, publish
 from shear_pl.studies.scores import Scores, eigenvalues
@@ -36,38 +39,51 @@ def evaluate(
     """Write `evaluation.json`, `evaluation.md` and plots to `output_dir`."""
     for count in (equivariance_shapes, equivariance_turns, *batch_sizes):
         require_integer("A count under evaluation", count, 1)
-    trained = load_weights(str(weights))
+    is_beads = read_weights(str(weights)).model == "beads"
+    trained = None if is_beads else load_weights(str(weights))
     rival = None if control is None else load_weights(str(control)).model
     store = dataset()
     rows = read_test_split(store)
     if len(rows) < 3:
         raise ShearError(f"{store.path} has under three test shapes. Generate more.")
-    model, folder = trained.model, Path(output_dir)
+    folder = Path(output_dir)
     with threadpool_limits(1, "blas"):
-        predicted = predict_canonical(model, rows.coefficients)
+        predicted, estimates = _predict(trained, str(weights), rows.coefficients)
         scores = Scores(
             rows, predicted, None if rival is None else predict_canonical(rival, rows.coefficients)
         )
 
-    tables = {"Eigenvalue MAPE (%)": _eigenvalues(scores), **_scalars(scores)}
+    tables: dict[str, Table] = {}
     figures.shapes_and_spectra(scores, folder)
-    if model.oriented:  # the control has no tensor to compare or to turn
-        inputs = torch.from_numpy(model.inputs(rows.coefficients[:equivariance_shapes])).float()
-        turns = metrics.random_orthogonal(equivariance_turns)
-        residuals = metrics.equivariance_errors(model, inputs, turns)
-        rates = _throughput(model, rows.coefficients, batch_sizes)
-        tables = {
-            "Mean error by roughness band (%)": _bands(scores),
-            "Error distribution (%)": _distribution(scores),
-            "Error estimate": _coverage(scores, trained),
-            "Equivariance in float32": _equivariance(residuals),
-            "Throughput of the network": (["batch", "shapes a second"], list(rates.items())),
-            "Settling and rotation": _transport(scores),
-            "Spread of diffusion": _diffusion(scores),
-        } | tables
-        figures.tensors(scores, residuals, rates, folder)
+    if estimates is not None:  # the control has no tensor to compare or to turn
+        tables["Mean error by roughness band (%)"] = _bands(scores)
+        tables["Error distribution (%)"] = _distribution(scores)
+        tables["Error estimate"] = _coverage(scores, 100 * estimates)
+        if trained is not None:
+            model = trained.model
+            inputs = torch.from_numpy(model.inputs(rows.coefficients[:equivariance_shapes])).float()
+            turns = metrics.random_orthogonal(equivariance_turns)
+            residuals = metrics.equivariance_errors(model, inputs, turns)
+            rates = _throughput(model, rows.coefficients, batch_sizes)
+            tables["Equivariance in float32"] = _equivariance(residuals)
+            tables["Throughput of the network"] = ["batch", "shapes a second"], list(rates.items())
+            figures.accuracy(scores, residuals, rates, folder)
+        tables["Settling and rotation"] = _transport(scores)
+        tables["Spread of diffusion"] = _diffusion(scores)
+        figures.transport(scores, folder)
+    tables |= {"Eigenvalue MAPE (%)": _eigenvalues(scores), **_scalars(scores)}
     publish("evaluation", tables, folder)
     log.info(f"Scored {weights} on {len(rows):,} sealed shapes; tables and plots are in {folder}")
+
+
+def _predict(trained: Trained | None, weights: str, shapes: Array) -> tuple[Array, Array | None]:
+    """Matrices (n, 6, 6), and any error estimates (n,); by the bead model if `trained` is None."""
+    if trained is None:
+        results = resistance(map(Particle.from_harmonics, shapes), "beads", weights=weights)
+        return np.array([r.matrix for r in results]), np.array([r.error_estimate for r in results])
+    calibration = trained.calibration
+    estimates = calibration.estimate(shapes, [None] * len(shapes)) if calibration else None
+    return predict_canonical(trained.model, shapes), estimates
 
 
 def _bands(scores: Scores) -> Table:
@@ -100,11 +116,7 @@ def _distribution(scores: Scores) -> Table:
     return ["block", "median", "95th percentile", "worst", "paper median"], rows
 
 
-def _coverage(scores: Scores, trained: Trained) -> Table:
-    assert trained.calibration is not None
-    estimates = 100 * trained.calibration.estimate(
-        scores.rows.coefficients, [None] * len(scores.rows)
-    )
+def _coverage(scores: Scores, estimates: Array) -> Table:
     covered = 100 * float((scores.errors.max(1) <= estimates).mean())
     return ["within the estimate (%)", "median estimate (%)"], [
         [covered, float(np.median(estimates))]

@@ -37,8 +37,12 @@ def shapes_and_spectra(scores: Scores, folder: Path) -> None:
     save(folder, gallery=_gallery(scores), diversity=_diversity(scores), parity=_parity(scores))
 
 
-def tensors(scores: Scores, residuals: Array, rates: dict[int, float], folder: Path) -> None:
-    save(folder, accuracy=_accuracy(scores, residuals, rates), transport=_transport(scores))
+def accuracy(scores: Scores, residuals: Array, rates: dict[int, float], folder: Path) -> None:
+    save(folder, accuracy=_accuracy(scores, residuals, rates))
+
+
+def transport(scores: Scores, folder: Path) -> None:
+    save(folder, transport=_transport(scores))
 
 
 def save(folder: Path, **figures: Figure) -> None:

@@ -1,19 +1,15 @@
 """The paper's first result: what cutting a shape's series at some degree costs in resistance."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from shear_pl._arrays import Array
-from shear_pl._progress import progress
-from shear_pl._system import usable_cores, write_text
-from shear_pl._workers import map_in_workers
-from shear_pl.errors import ShearError, require_integer
+from shear_pl._system import usable_cores
+from shear_pl.errors import require_integer
 from shear_pl.geometry import harmonics
 from shear_pl.geometry.surface import HarmonicSurface, compensated_mesh
 from shear_pl.physics.tensor import block_errors
@@ -21,6 +17,7 @@ from shear_pl.shapes import spectral
 from shear_pl.shapes.draws import Draws
 from shear_pl.solvers import galerkin
 from shear_pl.solvers.single_layer import SingleLayer
+from shear_pl.studies.solves import Solves
 
 TOLERANCE = 0.05  # the paper's
 _RADIAL_SHARE = 850 / 1900  # of Gaussian fields in the paper's ensemble
@@ -52,10 +49,10 @@ def _cut(series: Array, degree: int) -> Array:
 
 
 def truncation_errors(degrees: Sequence[int], subdivisions: int, index: int) -> Array:
-    """Errors (degrees, 2) of A and C. Low degrees, whose errors are large, get coarser meshes."""
+    """Errors (degrees, 2) of A and C. Low degrees need only coarser meshes."""
     series = _series(index)
     truth = _solve(_cut(series, spectral.DEGREE), subdivisions)
-    levels = [max(1, subdivisions - (degree < 15) - (degree < 8)) for degree in degrees]
+    levels = [max(1, subdivisions - (degree <= 15) - (degree < 8)) for degree in degrees]
     matrices = [_solve(_cut(series, d), level) for d, level in zip(degrees, levels, strict=True)]
     return block_errors(np.array(matrices), truth)[:, ::2]
 
@@ -156,23 +153,10 @@ def measure(
         "mesh": (partial(mesh_error, subdivisions), range(mesh_checks)),
         "truncation": (partial(truncation_errors, degrees, subdivisions), range(shapes)),
     }
-    path, settings = (
-        folder / "spectral_solves.json",
-        {"degrees": degrees, "subdivisions": subdivisions},
+    solves = Solves(
+        folder / "spectral_solves.json", {"degrees": degrees, "subdivisions": subdivisions}
     )
-    done: dict[str, Any] = json.loads(path.read_text()) if path.exists() else {"settings": settings}
-    if done["settings"] != settings:
-        raise ShearError(f"{path} was made with {done['settings']}. Give another output_dir.")
-    found = {}
-    for name, (job, tasks) in jobs.items():
-        results = done.setdefault(name, {})
-        missing = [task for task in tasks if str(task) not in results]
-        with progress(name, len(tasks), len(tasks) - len(missing)) as advance:
-            for task, result in zip(missing, map_in_workers(job, missing, workers), strict=True):
-                results[str(task)] = result.tolist()
-                write_text(path, json.dumps(done))
-                advance(1)
-        found[name] = np.array([results[str(task)] for task in tasks])
+    found = {name: solves.map(name, job, tasks, workers) for name, (job, tasks) in jobs.items()}
     solved = np.flatnonzero(np.isfinite(found["truncation"]).all((1, 2)))
     errors, kernels = found["truncation"][solved], (np.array(kernel_degrees), found["kernels"])
     return Spectra(solved, np.array(degrees), errors, found["mesh"], *kernels)

@@ -1,6 +1,8 @@
 """What runs with each validation."""
 
+import json
 import logging
+from pathlib import Path
 from typing import Any
 
 import lightning
@@ -8,11 +10,13 @@ import numpy as np
 from lightning.pytorch.callbacks import ModelCheckpoint
 
 from shear_pl._arrays import Array
+from shear_pl._system import write_text
 from shear_pl.errors import require_integer, require_positive
 from shear_pl.geometry.descriptors import describe_shapes
 from shear_pl.training import metrics
 
 log = logging.getLogger(__name__)
+ARM_FILE = "arm.json"
 
 
 class Checkpoint(ModelCheckpoint):
@@ -76,3 +80,36 @@ class CorrelationComparison(lightning.Callback):
             for name, value in values.items():
                 error = metrics.percentage_errors(value[:count], truth[name])["mean"]
                 module.log(f"val/{name}/{method}", error)
+
+
+class ArmRecord(lightning.Callback):
+    """Writes `arm.json`: which arm of an ablation this run is, and its best validation errors."""
+
+    def __init__(self, arm: str, seed: int) -> None:
+        self.arm, self.seed = str(arm), seed
+        self._best: dict[str, float] = {}
+
+    def on_validation_end(self, trainer: Any, module: Any) -> None:
+        errors = {
+            key: float(trainer.callback_metrics[f"val/{key}"]) for key in ("error_A", "error_C")
+        }
+        if errors["error_C"] < self._best.get("error_C", np.inf):
+            self._best = errors
+
+    def on_fit_end(self, trainer: Any, module: Any) -> None:
+        if trainer.is_global_zero and self._best:
+            record = {
+                "format_version": 1,
+                "arm": self.arm,
+                "seed": self.seed,
+                "parameters": sum(parameter.numel() for parameter in module.parameters()),
+                "examples": trainer.datamodule.examples,
+                "epochs": trainer.current_epoch,
+            }
+            write_text(Path(trainer.default_root_dir) / ARM_FILE, json.dumps(record | self._best))
+
+    def state_dict(self) -> dict[str, Any]:
+        return self._best
+
+    def load_state_dict(self, state_dict: dict[str, Any]) -> None:
+        self._best = dict(state_dict)

@@ -2,15 +2,18 @@
 
 import inspect
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from filelock import FileLock
 from hydra.errors import InstantiationException
 from hydra.utils import instantiate
 from omegaconf import DictConfig, OmegaConf
 
 from shear_pl.errors import ShearError
-from shear_pl.training.store import Store
+from shear_pl.training.store import StoreType
 
 log = logging.getLogger(__name__)
 
@@ -39,14 +42,31 @@ def build_job(config: DictConfig, key: str) -> Any:
     return job
 
 
-def dataset(config: DictConfig) -> Store:
+def dataset(config: DictConfig, kind: type[StoreType]) -> StoreType:
     """The finished store under `data`, built first if there is none."""
     path = Path(str(config.data.path))
-    if not path.exists():
-        log.info(f"{path} does not exist yet, so it is built first.")
-        build_job(config, "data.builder")()
-    store = Store(path)
+    # The ranks of a run and the jobs of a sweep all come here. One builds while the rest wait.
+    turn = path.with_name(f".{path.name}.turn")
+    if not path.exists() or turn.exists():
+        build_store = build_job(config, "data.builder")
+        with _exclusive(turn):
+            if not path.exists():
+                log.info(f"{path} does not exist yet, so it is built first.")
+                build_store()
+    store = kind(path)
     store.require_finished()
     if store.recipe["sizes"] != dict(config.data.sizes):
         log.warning(f"{path} is used as it is, with sizes {store.recipe['sizes']}.")
     return store
+
+
+@contextmanager
+def _exclusive(path: Path) -> Iterator[None]:
+    """Wait for the lock at `path`. A folder that cannot be written has no writer to wait for."""
+    lock = FileLock(path)
+    with suppress(OSError):
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()

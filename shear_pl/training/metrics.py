@@ -9,7 +9,6 @@ from torch.linalg import matrix_norm
 
 from shear_pl._arrays import Array
 from shear_pl.errors import require_positive
-from shear_pl.geometry import harmonics
 from shear_pl.geometry.descriptors import Descriptors
 from shear_pl.models.base import Prediction, Surrogate
 from shear_pl.physics import correlations, tensor
@@ -17,6 +16,7 @@ from shear_pl.physics import correlations, tensor
 
 def block_errors(matrix: Tensor, truth: Tensor) -> Tensor:
     """`tensor.block_errors` with gradients: (n, 3) for A, B and C."""
+    matrix, truth = matrix[:, :6, :6], truth[:, :6, :6]
     gap, a, c = matrix - truth, matrix_norm(truth[:, :3, :3]), matrix_norm(truth[:, 3:, 3:])
     gaps = torch.stack([gap[:, :3, :3], gap[:, 3:, :3], gap[:, 3:, 3:]], 1)
     return matrix_norm(gaps) / torch.stack([a, (a * c).sqrt(), c], 1)
@@ -57,9 +57,7 @@ def equivariance_errors(model: Surrogate, inputs: Tensor, turns: Array) -> Array
     plain = model(inputs).matrix.double().cpu().numpy()
     errors = []
     for turn in turns:
-        moved = inputs.double().cpu().numpy() @ harmonics.compose(np.eye(inputs.shape[-1]), turn.T)
-        moved[:, :3] = turn @ moved[:, :3]
-        matrix = model(inputs.new_tensor(moved)).matrix.double().cpu().numpy()
+        matrix = model(model.turned(inputs, turn)).matrix.double().cpu().numpy()
         errors.append(tensor.block_errors(matrix, tensor.rotate(plain, turn)).max(1))
     return np.array(errors)
 

@@ -1,5 +1,6 @@
 """The LightningModule that trains every model."""
 
+from collections.abc import Callable
 from typing import Any
 
 import lightning
@@ -7,32 +8,33 @@ import torch
 from torch import Tensor
 
 from shear_pl.errors import ShearError
-from shear_pl.models.base import Surrogate
-from shear_pl.training.data import Batch
-from shear_pl.training.metrics import LogEuclideanLoss, block_errors
+from shear_pl.training.metrics import block_errors
 from shear_pl.training.optimizers import AdamW
 
 CHECKPOINT_VERSION = 1
 
 
 class ResistanceModule(lightning.LightningModule):
-    """Logs `train/loss`, `val/loss` and the mean errors `val/error_A`, `_B` and `_C`."""
+    """Logs `train/loss`, `val/loss` and the mean errors `val/error_A`, `_B` and `_C`.
 
-    def __init__(self, model: Surrogate, loss: LogEuclideanLoss, optimizer: AdamW) -> None:
+    A batch is the model's inputs and a target. Both target and prediction have a `matrix`.
+    """
+
+    def __init__(self, model: Any, loss: Callable[..., Tensor], optimizer: AdamW) -> None:
         super().__init__()
         self.model, self.loss, self.optimizer = model, loss, optimizer
 
-    def training_step(self, batch: Batch, batch_index: int) -> Tensor:
+    def training_step(self, batch: tuple[Tensor, Any], batch_index: int) -> Tensor:
         inputs, target = batch
         loss = self.loss(self.model(inputs), target, coupling=self.model.coupling_head)
         if not torch.isfinite(loss):
             raise ShearError(
                 f"The loss is not finite at step {self.global_step}. Lower optimizer.lr."
             )
-        self.log("train/loss", loss, batch_size=len(inputs))
+        self.log("train/loss", loss, batch_size=len(inputs), sync_dist=True)
         return loss
 
-    def validation_step(self, batch: Batch, batch_index: int) -> Tensor:
+    def validation_step(self, batch: tuple[Tensor, Any], batch_index: int) -> Tensor:
         """Returns the predicted matrices, for callbacks."""
         inputs, target = batch
         prediction = self.model(inputs)

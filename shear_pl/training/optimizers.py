@@ -1,4 +1,4 @@
-"""AdamW under the two schedules that we train with."""
+"""AdamW and SOAP, under the two schedules that we train with."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ import torch
 from torch.optim import lr_scheduler
 
 from shear_pl.errors import require_choice, require_positive
+from shear_pl.training.soap import SoapOptimizer
 
 
 @dataclass(frozen=True)
@@ -27,12 +28,18 @@ class AdamW:
     def build(
         self, parameters: Iterable[torch.nn.Parameter], steps: int
     ) -> tuple[torch.optim.Optimizer, lr_scheduler.LRScheduler]:
-        optimizer = torch.optim.AdamW(
-            parameters, self.lr, weight_decay=self.weight_decay, fused=True
-        )
+        optimizer = self._optimizer([p for p in parameters if p.requires_grad])
         if self.schedule == "cosine":
             return optimizer, lr_scheduler.CosineAnnealingLR(optimizer, steps, self.final_lr)
         steps = max(steps, 20)  # a shorter cycle has no room for its warm-up
         return optimizer, lr_scheduler.OneCycleLR(
             optimizer, self.lr, steps, pct_start=0.1, final_div_factor=self.lr / 25 / self.final_lr
         )
+
+    def _optimizer(self, parameters: list[torch.nn.Parameter]) -> torch.optim.Optimizer:
+        return torch.optim.AdamW(parameters, self.lr, weight_decay=self.weight_decay, fused=True)
+
+
+class Soap(AdamW):
+    def _optimizer(self, parameters: list[torch.nn.Parameter]) -> torch.optim.Optimizer:
+        return SoapOptimizer(parameters, self.lr, self.weight_decay)

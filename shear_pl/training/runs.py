@@ -1,18 +1,21 @@
 """A training run's folder."""
 
-import itertools
 import pickle
+import secrets
 import time
 from pathlib import Path
 from typing import Any
 
 import torch
+from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from shear_pl._system import write_text
 from shear_pl.errors import ShearError
 from shear_pl.training.module import CHECKPOINT_VERSION
 
+_ABSENT = object()
 # What a resumed run must share with its first part.
 _FIXED = (
     "seed",
@@ -22,24 +25,34 @@ _FIXED = (
     "data.batch_size",
     "data.limit",
     "data.refitted",
+    "data.augment",
+    "data.stream",
+    "data.beads",
+    "data.variants",
+    "data.without",
     "trainer.max_epochs",
 )
 
 
-def choose_folder(config: DictConfig) -> Path:
-    """Where the run will write: the resumed folder, `run_dir`, or a new one under outputs/."""
-    if config.resume is not None:
-        return _resumable(Path(str(config.resume)), config)
-    if config.run_dir is None:
-        stem = f"outputs/{time.strftime('%Y-%m-%d_%H-%M-%S')}"
-        for attempt in itertools.count():
-            folder = Path(f"{stem}_{attempt}" if attempt else stem)
-            if not folder.exists():
-                return folder
-    folder = Path(str(config.run_dir))
-    if last_checkpoint(folder).exists():
+def in_multirun() -> bool:
+    return HydraConfig.initialized() and HydraConfig.get().mode == RunMode.MULTIRUN
+
+
+def choose_folder(config: DictConfig) -> tuple[Path, bool]:
+    """Where the run will write, and whether it continues from a checkpoint there."""
+    if config.resume not in (None, "auto"):
+        return _resumable(Path(str(config.resume)), config), True
+    if config.run_dir is not None:
+        folder = Path(str(config.run_dir))
+    elif in_multirun():
+        folder = Path(HydraConfig.get().runtime.output_dir)
+    else:  # the agents of a sweep may start in the same second
+        folder = Path(f"outputs/{time.strftime('%Y-%m-%d_%H-%M-%S')}_{secrets.token_hex(2)}")
+    if not last_checkpoint(folder).exists():
+        return folder, False
+    if config.resume is None:
         raise ShearError(f"{folder} holds a run already. Give resume={folder} or another run_dir.")
-    return folder
+    return _resumable(folder, config), True
 
 
 def _resumable(folder: Path, config: DictConfig) -> Path:
@@ -50,7 +63,10 @@ def _resumable(folder: Path, config: DictConfig) -> Path:
     saved = OmegaConf.load(folder / "config.yaml")
     for key in _FIXED:
         before, now = OmegaConf.select(saved, key), OmegaConf.select(config, key)
-        if before != now:
+        if isinstance(before, DictConfig) and isinstance(now, DictConfig):
+            now = OmegaConf.masked_copy(now, [str(name) for name in before if name in now])
+        # A setting that is newer than the run does not count against it.
+        if before != now and OmegaConf.select(saved, key, default=_ABSENT) is not _ABSENT:
             raise ShearError(
                 f"{folder} was started with {key} {before}, not {now}. Resume it with the "
                 "arguments that started it."

@@ -1,6 +1,7 @@
 """One training run, from its config to exported weights."""
 
 import logging
+import sys
 import time
 import warnings
 from pathlib import Path
@@ -11,16 +12,16 @@ import torch
 from omegaconf import DictConfig, OmegaConf
 
 from shear_pl.errors import ShearError, require_integer
-from shear_pl.models.weights import FILE_NAME
+from shear_pl.models.weights_file import FILE_NAME
 from shear_pl.training import runs
 from shear_pl.training.callbacks import Checkpoint
 from shear_pl.training.config import build, build_job, dataset
-from shear_pl.training.data import ShapeData
-from shear_pl.training.export import export
 from shear_pl.training.module import ResistanceModule
 
 log = logging.getLogger(__name__)
-_ADAPT_ROWS = 20_000
+# The data need no loader processes, a resumed run rightly finds its own checkpoints, and every
+# rank validates on the whole split.
+_NEEDLESS = ".*(many workers|is not empty|logging interval|LeafSpec|sync_dist).*"
 
 
 def train(config: DictConfig) -> Path:
@@ -34,49 +35,45 @@ def train(config: DictConfig) -> Path:
     logging.getLogger("lightning.pytorch.utilities.rank_zero").setLevel(logging.WARNING)
     lightning.seed_everything(config.seed, verbose=False)
     module = ResistanceModule(*(build(config, key) for key in ("model", "loss", "optimizer")))
-    settings = config.data
-    data = ShapeData(
-        module.model,
-        str(settings.path),
-        settings.batch_size,
-        settings.limit,
-        settings.refitted,
-        config.seed,
-    )
-    folder = runs.choose_folder(config)
+    data = build(config, "data.module", model=module.model)
+    folder, resuming = runs.choose_folder(config)
     trainer, best = _build_trainer(config, folder)
+    data.share(trainer.global_rank, trainer.world_size)
 
-    store = dataset(config)
+    store = dataset(config, data.store_kind)
     data.setup()
-    module.model.adapt(data.train.inputs[:_ADAPT_ROWS], data.train.targets.logs[:_ADAPT_ROWS])
-    runs.save_config(folder, config)
+    data.adapt_model()
+    if trainer.is_global_zero:
+        runs.save_config(folder, config)
+    else:
+        log.setLevel(logging.WARNING)
     described: Any = OmegaConf.to_container(config, resolve=True)
     for logger in trainer.loggers:
         logger.log_hyperparams(described)
     count = sum(parameter.numel() for parameter in module.parameters())
-    log.info(f"Training {count:,} parameters on {len(data.train):,} examples, in {folder}")
+    log.info(f"Training {count:,} parameters on {data.examples:,} examples, in {folder}")
 
     start = time.process_time()
     with warnings.catch_warnings():
-        # The data are in memory, and a resumed run rightly finds its own checkpoints.
-        warnings.filterwarnings(
-            "ignore", ".*(many workers|is not empty|logging interval|LeafSpec).*"
-        )
-        resumed = None if config.resume is None else runs.last_checkpoint(folder)
+        warnings.filterwarnings("ignore", _NEEDLESS)
+        resumed = runs.last_checkpoint(folder) if resuming else None
         trainer.fit(module, datamodule=data, ckpt_path=resumed, weights_only=True)
+    if not trainer.is_global_zero:
+        return folder / FILE_NAME
     chosen = folder / "checkpoints" / f"{best.filename}.ckpt"
     if chosen.is_file():  # there is none without validation, as in a fast_dev_run
         module.load_state_dict(runs.read_checkpoint(chosen)["state_dict"])
 
     provenance = {key: described[key] for key in ("seed", "optimizer", "loss")} | {
         "dataset": store.recipe,
-        "examples": len(data.train),
+        "examples": data.examples,
         "batch_size": data.batch_size,
         "epochs": trainer.current_epoch,
+        "processes": trainer.world_size,
         "threads": torch.get_num_threads(),
         "cpu_seconds_since_last_start": round(time.process_time() - start),
     }
-    errors = export(module.model, data.val_rows, provenance, folder / FILE_NAME)
+    errors = data.export(provenance, folder / FILE_NAME)
     summary = ", ".join(f"{key[-1]} {100 * value:.3g} %" for key, value in errors.items())
     log.info(f"Mean validation error: {summary}. Weights: {folder / FILE_NAME}")
     return folder / FILE_NAME
@@ -91,9 +88,23 @@ def _build_trainer(config: DictConfig, folder: Path) -> tuple[lightning.Trainer,
     parts = {"logger": logger, "callbacks": [*chosen, best, last], "default_root_dir": folder}
     job = build_job(config, "trainer")
     try:
-        trainer = job(**parts)
+        trainer = job(**parts, use_distributed_sampler=False)
     except Exception as error:  # Lightning has no one class for a bad argument
         raise ShearError(f"The settings under trainer are wrong: {error}") from error
     if trainer.world_size > 1:
-        raise ShearError("Training runs on one device; set trainer.devices=1.")
+        _prepare_ranks(config, trainer, folder)
     return trainer, best
+
+
+def _prepare_ranks(config: DictConfig, trainer: Any, folder: Path) -> None:
+    """See that all processes of a run will agree on its folder."""
+    started_for_us = trainer.strategy.cluster_environment.creates_processes_externally
+    if runs.in_multirun() and not started_for_us:
+        raise ShearError(
+            "Each device of a multirun would repeat the whole sweep. Give each job one device, "
+            "or use hydra/launcher=submitit_slurm."
+        )
+    if config.run_dir is None and config.resume in (None, "auto") and not runs.in_multirun():
+        if started_for_us:
+            raise ShearError("The processes of this run need one folder. Give run_dir=FOLDER.")
+        sys.argv.append(f"run_dir={folder}")  # Lightning starts the others from these

@@ -1,0 +1,5 @@
+# @package _global_
+# Each batch is rotated at random.
+arm: rotated
+data:
+  augment: rotation

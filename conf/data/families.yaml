@@ -1,0 +1,28 @@
+# Meshes of thirteen generated families, for model=beads. With this seed, labels are shipped.
+path: data/families.zarr
+sizes: { train: 910, val: 195, test: 195 }
+seed: 1 # picks the shapes
+
+batch_size: 32 # over all devices, at 64 beads
+limit: null # train on the first rows only
+beads: [32, 48, 64, 96, 128, 256]
+variants: 6 # ways to cut each mesh into 64 patches
+without: [] # families to leave out
+
+builder:
+  _target_: data_gen.families.label_families
+  path: ${data.path}
+  sizes: ${data.sizes}
+  seed: ${data.seed}
+  workers: ${workers}
+  executor: ${executor}
+
+module:
+  _target_: shear_pl.training.mesh_data.MeshData
+  path: ${data.path}
+  batch_size: ${data.batch_size}
+  limit: ${data.limit}
+  beads: ${data.beads}
+  variants: ${data.variants}
+  without: ${data.without}
+  seed: ${seed}

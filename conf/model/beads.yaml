@@ -1,0 +1,16 @@
+# @package _global_
+# The learned bead model, with its own data and recipe: the shipped weights "beads".
+defaults:
+  - override /data: families
+  - override /loss: beads
+  - override /optimizer: soap
+
+model:
+  _target_: shear_pl.models.beads.network.Beads
+  width: 96
+  layers: 3
+trainer:
+  max_epochs: 80
+callbacks: # these two read harmonics
+  equivariance: null
+  correlations: null

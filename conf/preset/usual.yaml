@@ -1,0 +1,2 @@
+# Each study at the size in its own file, which the docs report.
+{}

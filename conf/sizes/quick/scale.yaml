@@ -1,0 +1,3 @@
+label: { solver: { subdivisions: 1 } }
+labelled: 128
+streamed: [2048]

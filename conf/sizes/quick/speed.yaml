@@ -1,0 +1,4 @@
+batch: 2
+repeats: 1
+commands: 1
+rss_subdivisions: 1

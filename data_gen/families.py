@@ -1,0 +1,103 @@
+"""The dataset of generated families. Labels that ship with the package save the solver's time.
+
+To replace them, delete `family_labels.npz`, run `python generate.py data=families` into a new
+store, and then `python -m data_gen.families data/families.zarr`.
+"""
+
+import sys
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from data_gen.build import fill, make_recipe
+from data_gen.executors import Executor
+from shear_pl._arrays import Array
+from shear_pl._system import atomic_path
+from shear_pl._workers import map_in_workers
+from shear_pl.geometry import triangles
+from shear_pl.geometry.mesh import Mesh, box
+from shear_pl.shapes import families
+from shear_pl.solvers import bem
+from shear_pl.studies.sealed import read_test_split
+from shear_pl.training.mesh_store import MeshRows, MeshStore
+
+LABELS = Path(__file__).with_name("family_labels.npz")
+_CORRECTION, _MOST_PANELS = 0.005, 2800  # see `bem.solve_as_given`
+_MOST_ERROR = 0.01
+_UPPER = np.triu_indices(11)
+
+
+def fingerprint(mesh: Mesh) -> Array:
+    """The second moments and the volume, (10,)."""
+    moments = triangles.second_moment(mesh.corners)
+    return np.append(
+        moments.ravel() / np.trace(moments), triangles.cone_volumes(mesh.corners).sum()
+    )
+
+
+@cache
+def _shipped() -> dict[int, tuple[Array, Array, float]]:
+    if not LABELS.exists():
+        return {}
+    with np.load(LABELS) as arrays:  # the archive's own checksums reveal damage
+        columns = (arrays[name] for name in ("fingerprint", "resistance", "label_error"))
+        return dict(zip(arrays["seed"].tolist(), zip(*columns, strict=True), strict=True))
+
+
+def _label(seed: int, mesh: Mesh) -> tuple[Array, float]:
+    # Other versions of the meshing libraries may give a slightly different shape for a seed.
+    if seed in _shipped() and abs(_shipped()[seed][0] - fingerprint(mesh)).max() < 1e-5:
+        _, upper, error = _shipped()[seed]
+        matrix = np.empty((11, 11))
+        matrix[_UPPER] = matrix.T[_UPPER] = upper
+        return matrix, error
+    found = bem.solve_as_given(mesh, _CORRECTION, _MOST_PANELS)
+    return (found.matrix + found.matrix.T) / 2, found.error
+
+
+def label(seeds: Array) -> tuple[MeshRows, list[str]]:
+    """The labelled meshes of `seeds`, and for each the reason that it failed, or ""."""
+    count, names = len(seeds), [families.family_of(seed) for seed in seeds.tolist()]
+    matrices, errors = np.full((count, 11, 11), np.nan), np.full(count, np.nan)
+    meshes, failures = [box([0, 0, 0])] * count, [""] * count
+    for row, seed in enumerate(seeds.tolist()):
+        try:
+            meshes[row] = families.sample(names[row], seed)
+            matrix, errors[row] = _label(seed, meshes[row])
+            if not errors[row] <= _MOST_ERROR:
+                raise ValueError(f"the solver's estimate is {errors[row]:.1%}")
+            matrices[row] = matrix
+        except (ValueError, ArithmeticError) as error:  # a machine's fault stops the run instead
+            failures[row] = str(error) or type(error).__name__
+    return MeshRows(seeds, np.array(names), matrices, errors, meshes), failures
+
+
+def label_families(
+    path: str,
+    sizes: Mapping[str, int],
+    seed: int,
+    workers: int | None,
+    executor: Executor = map_in_workers,
+) -> MeshStore:
+    solver = {"name": "bem", "correction": _CORRECTION, "most_panels": _MOST_PANELS}
+    recipe = make_recipe(sizes, seed, solver)
+    return fill(MeshStore, Path(path), recipe, label, len(families.FAMILIES), workers, executor)
+
+
+def pack(store: MeshStore) -> None:
+    """Write the shipped labels from a store."""
+    parts = [store.read("train"), store.read("val"), read_test_split(store)]
+    with atomic_path(LABELS) as temporary:
+        np.savez_compressed(
+            temporary,
+            seed=np.concatenate([rows.seed for rows in parts]),
+            fingerprint=np.array([fingerprint(m) for rows in parts for m in rows.meshes], "f4"),
+            resistance=np.concatenate([rows.resistance[:, *_UPPER] for rows in parts]),
+            label_error=np.concatenate([rows.label_error for rows in parts], dtype="f4"),
+        )
+
+
+if __name__ == "__main__":
+    pack(MeshStore(sys.argv[1]))

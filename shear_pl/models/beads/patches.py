@@ -1,0 +1,327 @@
+"""Cut a surface into patches, and take the moments of each.
+
+Long triangles are first cut into cells. With A the corner that faces the shortest side BC, a
+triangle is x = A + s (m + t b), where m = (B + C) / 2 - A, b = C - B, 0 < s < 1 and |t| < 1/2.
+A cell is a rectangle in s and t, so a needle takes a number of cells that is linear in its length.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from shear_pl._arrays import Array
+from shear_pl._jit import helper, kernel
+from shear_pl._simd import largest, load, splat, store, where_less
+
+# Rows of a patch's moments. With d the offset from its centroid and n the normal, they are means
+# over its area. Symmetric tensors are held as (xx, yy, zz, xy, xz, yz).
+AREA, CENTROID = 0, 1
+VECTORS = 4  # |d|^2 d,  (n.d) n,  (n.d)^2 d
+TENSORS = 13  # d d,  n n,  |d|^2 d d,  (n.d) sym(n d)
+MOMENTS = 37
+
+LANES = 16
+_SAMPLES = 20  # cells for each patch that place the centres
+_SWEEPS = 3
+_MOST_CELLS = 400_000  # that cutting may add
+_GOLDEN = 0.6180339887
+
+
+@helper
+def _dot(a: Any, b: Any) -> Any:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@helper
+def _step(a: Any, scale: Any, b: Any) -> Any:
+    return a[0] + scale * b[0], a[1] + scale * b[1], a[2] + scale * b[2]
+
+
+@helper
+def _cross(a: Any, b: Any) -> Any:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@helper
+def _row(table: Array, i: int, first: int) -> Any:
+    return table[i, first], table[i, first + 1], table[i, first + 2]
+
+
+@kernel
+def own_frame(vertices: Array, origin: Array, size: float) -> tuple[Array, Array]:
+    """Points (V, 3) in float32 and units of `size`, on axes (3, 3) that move with the body.
+
+    Every pose of a body thus gives the same numbers, and so the same patches.
+    """
+    axes, middle = np.zeros((3, 3)), (origin[0], origin[1], origin[2])
+    reach = np.empty(len(vertices))
+    for k in range(2):
+        known, most = _row(axes, 0, 0), 0.0
+        for i in range(len(vertices)):
+            d = _step(_row(vertices, i, 0), -1.0, middle)
+            reach[i] = _dot(d, d) - _dot(d, known) ** 2
+            most = max(most, reach[i])
+        i = 0
+        while reach[i] < 0.937 * most:  # a share that no regular body ties with
+            i += 1
+        d = _step(_row(vertices, i, 0), -1.0, middle)
+        d = _step(d, -_dot(d, known), known)
+        axes[k, 0], axes[k, 1], axes[k, 2] = _step((0.0, 0.0, 0.0), _dot(d, d) ** -0.5, d)
+    axes[2, 0], axes[2, 1], axes[2, 2] = _cross(_row(axes, 0, 0), _row(axes, 1, 0))
+    points = np.empty((len(vertices), 3), np.float32)
+    for i in range(len(vertices)):
+        d = _step(_row(vertices, i, 0), -1.0, middle)
+        for k in range(3):
+            points[i, k] = _dot(d, _row(axes, k, 0)) / size
+    return points, axes
+
+
+@helper
+def _oriented(points: Array, faces: Array, f: int) -> Any:
+    """The indices of A, B and C, and the squares of the longest and the shortest side."""
+    i, j, k = faces[f, 0], faces[f, 1], faces[f, 2]
+    low, high = min(i, j, k), max(i, j, k)  # ties go by index, which no winding changes
+    i, j, k = low, i + j + k - low - high, high
+    a, b, c = _row(points, i, 0), _row(points, j, 0), _row(points, k, 0)
+    minus = np.float32(-1)
+    bc, ca, ab = _step(b, minus, c), _step(c, minus, a), _step(a, minus, b)
+    first, second, third = _dot(bc, bc), _dot(ca, ca) * 1.001, _dot(ab, ab) * 1.002
+    shortest = min(first, second, third)
+    if second == shortest:
+        i, j = j, i
+    elif third == shortest:
+        i, k = k, i
+    return i, j, k, max(first, second, third), shortest
+
+
+@kernel
+def cut(points: Array, faces: Array, beads: int) -> tuple[Array, Array]:
+    """Cells of a surface whose area is about 4 pi: corners (n, 3), and (s0, s1, t0, t1) (n, 4)."""
+    limit = 0.36 * 4 * math.pi / max(beads, 48)  # on a cell's length, squared
+    room = len(faces) + len(faces) // 2 + 64 * beads
+    while True:
+        corners, bounds, n = np.empty((room, 3), np.int32), np.empty((room, 4), np.float32), 0
+        for f in range(len(faces)):
+            i, j, k, longest, shortest = _oriented(points, faces, f)
+            if longest < limit:
+                if n < room:
+                    corners[n, 0], corners[n, 1], corners[n, 2] = i, j, k
+                    bounds[n, 0], bounds[n, 1], bounds[n, 2], bounds[n, 3] = 0, 1, -0.5, 0.5
+                n += 1
+                continue
+            strips, width = int(math.sqrt(longest / limit)) + 1, math.sqrt(shortest / limit)
+            for strip in range(strips):
+                across = int(width * (strip + 0.7) / strips) + 1
+                if n + across <= room:
+                    for cell in range(n, n + across):
+                        corners[cell, 0], corners[cell, 1], corners[cell, 2] = i, j, k
+                        bounds[cell, 0], bounds[cell, 1] = strip / strips, (strip + 1) / strips
+                        bounds[cell, 2] = (cell - n) / across - 0.5
+                        bounds[cell, 3] = (cell - n + 1) / across - 0.5
+                n += across
+            if n > len(faces) + _MOST_CELLS:
+                break
+        if n <= room:
+            return corners[:n], bounds[:n]
+        if n > len(faces) + _MOST_CELLS:
+            limit *= 3
+        else:
+            room = n
+
+
+@kernel
+def _measure(points: Array, corners: Array, bounds: Array) -> tuple[Array, Array]:
+    """Centroids and areas (4, n padded to whole vectors), and the rest of each cell (n, 9).
+
+    The rest is the normal, and two vectors whose dyads add up to the cell's covariance.
+    """
+    n, one = len(corners), np.float32(1)
+    half, nought = one / np.float32(2), (one - one, one - one, one - one)
+    places = np.empty((4, -(-n // LANES) * LANES), np.float32)
+    rest = np.empty((n, 9), np.float32)
+    for cell in range(n):
+        a = _row(points, np.uint32(corners[cell, 0]), 0)
+        start = _row(points, np.uint32(corners[cell, 1]), 0)
+        b = _step(_row(points, np.uint32(corners[cell, 2]), 0), -one, start)
+        s0, s1, t0, t1 = bounds[cell, 0], bounds[cell, 1], bounds[cell, 2], bounds[cell, 3]
+        along = _step(_step(start, -one, a), half * (one + t0 + t1), b)
+        normal = _cross(along, b)
+        twice = math.sqrt(_dot(normal, normal)) + np.float32(1e-18)
+        taper = (s1 - s0) / (s1 + s0)
+        mean = half * (s0 + s1) * (one + taper * taper / np.float32(3))
+        spread = (s1 - s0) * math.sqrt((np.float32(3) - taper * taper) / np.float32(36))
+        width = (t1 - t0) * math.sqrt((s0 * s0 + s1 * s1) / np.float32(24))
+        places[0, cell], places[1, cell], places[2, cell] = _step(a, mean, along)
+        places[3, cell] = half * twice * (s1 * s1 - s0 * s0) * (t1 - t0)
+        rest[cell, 0], rest[cell, 1], rest[cell, 2] = _step(nought, one / twice, normal)
+        rest[cell, 3], rest[cell, 4], rest[cell, 5] = _step(nought, spread, along)
+        rest[cell, 6], rest[cell, 7], rest[cell, 8] = _step(nought, width, b)
+    _pad(places, n)
+    return places, rest
+
+
+@helper
+def _pad(places: Array, n: int) -> None:
+    for i in range(n, places.shape[1]):
+        for k in range(4):
+            places[k, i] = places[k, 0] * (k < 3)
+
+
+@kernel
+def _thinned(places: Array, rest: Array, count: int) -> Array:
+    """About `count` of the cells, chosen by length so that a whisker is not missed."""
+    lengths = np.empty(len(rest), np.float32)
+    total = 0.0
+    for i in range(len(rest)):
+        u, v = _row(rest, i, 3), _row(rest, i, 6)
+        lengths[i] = math.sqrt(_dot(u, u) + _dot(v, v))
+        total += lengths[i]
+    spacing = total / (count - 1)
+    chosen, n, ahead = np.empty((4, count), np.float32), 0, _GOLDEN * spacing
+    for i in range(len(rest)):
+        ahead -= lengths[i]
+        if ahead < 0 and n < count:
+            for k in range(3):
+                chosen[k, n] = places[k, i]
+            chosen[3, n] = places[3, i] * max(spacing / lengths[i], 1)
+            ahead, n = ahead % spacing, n + 1
+    _pad(chosen, n)
+    return chosen
+
+
+@helper
+def _squared_distances(places: Array, i: int, centre: Any) -> Any:
+    n = places.shape[1]
+    x, y = load(places, i, LANES) - centre[0], load(places, n + i, LANES) - centre[1]
+    z = load(places, 2 * n + i, LANES) - centre[2]
+    return x * x + y * y + z * z
+
+
+@kernel
+def _farthest_points(places: Array, beads: int, variant: int) -> Array:
+    """Centres (beads, 4), each as far as can be from those before it."""
+    n = places.shape[1]
+    centres, nearest = np.zeros((beads, 4), np.float32), np.full(n, 1e30, np.float32)
+    # A slight handicap for each cell settles the ties of a symmetric body.
+    handicap, scores = np.empty(n, np.float32), np.empty(n, np.float32)
+    for i in range(n):
+        handicap[i] = 1 + 2e-5 * (i * 633 & 1023)
+    last = _row(centres, 0, 0)
+    if variant:
+        chosen = variant * 7919 % n
+        last = places[0, chosen], places[1, chosen], places[2, chosen]
+    for p in range(beads):
+        best = splat(0, load(places, 0, LANES))
+        for i in range(0, n, LANES):
+            gaps, before = _squared_distances(places, i, last), load(nearest, i, LANES)
+            gaps = where_less(gaps, before, gaps, before)
+            if p:  # the starting point is no centre
+                store(nearest, i, gaps)
+            score = gaps * load(handicap, i, LANES)
+            store(scores, i, score)
+            best = where_less(best, score, score, best)
+        top, i = largest(best), 0
+        while i + LANES < n and largest(load(scores, i, LANES)) < top:
+            i += LANES
+        while i + 1 < n and scores[i] < top:
+            i += 1
+        last = places[0, i], places[1, i], places[2, i]
+        centres[p, 0], centres[p, 1], centres[p, 2] = last
+    return centres
+
+
+@kernel
+def _assign(places: Array, centres: Array) -> Array:
+    """Each cell's nearest centre (n,). The centres move to their centroids, with their areas."""
+    n = places.shape[1]
+    owners = np.empty(n, np.float32)
+    for p in range(len(centres)):  # a handicap again
+        centres[p, 3] = 1 + 2e-5 * (p * 157 & 255)
+    for i in range(0, n, LANES):
+        owner = splat(0, load(places, 0, LANES))
+        least = owner + np.float32(1e30)
+        for p in range(len(centres)):
+            gaps = _squared_distances(places, i, _row(centres, p, 0)) * centres[p, 3]
+            owner = where_less(gaps, least, splat(np.float32(p), owner), owner)
+            least = where_less(gaps, least, gaps, least)
+        store(owners, i, owner)
+    sums = np.zeros((len(centres), 4))
+    for i in range(n):
+        p, area = np.uint32(owners[i]), places[3, i]
+        for k in range(3):
+            sums[p, k] += area * places[k, i]
+        sums[p, 3] += area
+    for p in range(len(centres)):
+        centres[p, 3] = sums[p, 3]
+        if sums[p, 3] > 0:
+            for k in range(3):
+                centres[p, k] = sums[p, k] / sums[p, 3]
+    return owners
+
+
+@helper
+def _add(sums: Array, p: int, first: int, weight: Any, values: Any) -> None:
+    for k in range(len(values)):
+        sums[p, first + k] += weight * values[k]
+
+
+@kernel
+def _moments(places: Array, rest: Array, owners: Array, centres: Array, out: Array) -> float:
+    sums = np.zeros((len(centres), MOMENTS), np.float32)
+    one, two, farthest = np.float32(1), np.float32(2), np.float32(0)
+    for i in range(len(rest)):
+        p, area = np.uint32(owners[i]), places[3, i]
+        d = _step((places[0, i], places[1, i], places[2, i]), -one, _row(centres, p, 0))
+        n, u, v = _row(rest, i, 0), _row(rest, i, 3), _row(rest, i, 6)
+        x, y, z = (d[0], u[0], v[0]), (d[1], u[1], v[1]), (d[2], u[2], v[2])
+        dd = _dot(x, x), _dot(y, y), _dot(z, z), _dot(x, y), _dot(x, z), _dot(y, z)
+        square, height = dd[0] + dd[1] + dd[2], _dot(n, d)
+        farthest = max(farthest, square)
+        skew = _step((square * d[0], square * d[1], square * d[2]), two * _dot(u, d), u)
+        nn = n[0] * n[0], n[1] * n[1], n[2] * n[2], n[0] * n[1], n[0] * n[2], n[1] * n[2]
+        nd = n[0] * d[1] + n[1] * d[0], n[0] * d[2] + n[2] * d[0], n[1] * d[2] + n[2] * d[1]
+        _add(sums, p, VECTORS, area, _step(skew, two * _dot(v, d), v))
+        _add(sums, p, VECTORS + 3, area * height, n)
+        _add(sums, p, VECTORS + 6, area * height * height, d)
+        _add(sums, p, TENSORS, area, dd)
+        _add(sums, p, TENSORS + 6, area, nn)
+        _add(sums, p, TENSORS + 12, area * square, dd)
+        _add(sums, p, TENSORS + 18, area * height, (n[0] * d[0], n[1] * d[1], n[2] * d[2]))
+        _add(sums, p, TENSORS + 21, area * height / two, nd)
+    for p in range(len(centres)):
+        out[AREA, p], share = centres[p, 3], one / max(centres[p, 3], np.float32(1e-20))
+        for k in range(3):
+            out[CENTROID + k, p] = centres[p, k]
+        for k in range(VECTORS, MOMENTS):
+            out[k, p] = share * sums[p, k]
+    return math.sqrt(farthest)
+
+
+@kernel
+def patch(
+    points: Array, corners: Array, bounds: Array, variant: int, out: Array
+) -> tuple[Array, float]:
+    """Fill the moments `out` (MOMENTS, beads); each `variant` gives other patches.
+
+    Returns each cell's patch (n,), and the farthest that a cell lies from its patch's centroid.
+    """
+    beads = out.shape[1]
+    places, rest = _measure(points, corners, bounds)
+    few = len(rest) < 1.5 * _SAMPLES * beads
+    samples = places if few else _thinned(places, rest, _SAMPLES * beads)
+    centres = _farthest_points(samples, beads, variant)
+    for _ in range(_SWEEPS):
+        _assign(samples, centres)
+    owners = _assign(places, centres)
+    return owners[: len(rest)], _moments(places, rest, owners, centres, out)
+
+
+@kernel
+def moments_of(
+    vertices: Array, faces: Array, origin: Array, size: float, variant: int, out: Array, axes: Array
+) -> float:
+    """All the steps for one mesh. Fills `out` and its `axes` (3, 3); returns the farthest cell."""
+    points, axes[:] = own_frame(vertices, origin, size)
+    corners, bounds = cut(points, faces, out.shape[1])
+    return patch(points, corners, bounds, variant, out)[1]

@@ -1,0 +1,71 @@
+"""Prediction by the bead model, with more beads until the estimate meets the tolerance."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from shear_pl._system import usable_cores
+from shear_pl.errors import ShearError
+from shear_pl.geometry.particle import Particle
+from shear_pl.geometry.surface import HarmonicSurface
+from shear_pl.models.beads.compiled import Surface, load_beads
+from shear_pl.models.beads.estimate import LADDER
+from shear_pl.predict.outcome import Outcome, above_tolerance, result_for
+
+_TASK = 32  # particles that one thread takes at a time
+_LOOSE = 0.02  # under this tolerance the fewest beads fail too often to be worth a try
+
+
+def surface_of(particle: Particle) -> Surface:
+    body = particle._surface
+    if isinstance(body, HarmonicSurface):
+        mesh = body.mesh_at(4 + (body.degree > 20) + (body.degree > 40))
+    else:
+        mesh = body.mesh
+    # One type for each argument, so that the kernels compile once.
+    vertices, faces = (
+        np.ascontiguousarray(mesh.vertices, "f8"),
+        np.ascontiguousarray(mesh.faces, "i8"),
+    )
+    return Surface(vertices, faces, body.centroid, body.area)
+
+
+def bead_predictor(
+    weights: str | Path, tolerance: float, strain: bool
+) -> Callable[[Sequence[Particle]], list[Outcome]]:
+    model, size = load_beads(weights), 11 if strain else 6
+
+    def predict_task(particles: Sequence[Particle]) -> list[Outcome]:
+        surfaces = [surface_of(particle) for particle in particles]
+        meshing = np.array([particle._surface.meshing_error for particle in particles])
+        matrices, errors = np.empty((len(surfaces), 11, 11)), np.full(len(surfaces), np.inf)
+        for beads in LADDER[tolerance < _LOOSE :]:
+            pending = np.flatnonzero(errors > tolerance)
+            if not len(pending):
+                break
+            found, estimates = model.predict([surfaces[k] for k in pending], beads)
+            # The last rung stands even if its estimate is larger: it may have seen more.
+            matrices[pending], errors[pending] = found, estimates[:, int(strain)] + meshing[pending]
+        return list(map(finish, particles, matrices[:, :size, :size], errors.tolist()))
+
+    def finish(particle: Particle, matrix: np.ndarray, error: float) -> Outcome:
+        if not error < 1:
+            return ShearError(
+                f"{particle.name}: it is too unlike the bead model's training shapes. Use the "
+                "method auto or bem."
+            )
+        warnings = []
+        if error > tolerance:
+            warnings.append(f"With {LADDER[-1]} beads {above_tolerance(error, tolerance)}.")
+        return result_for(particle, matrix, "beads", error, warnings)
+
+    def predict(particles: Sequence[Particle]) -> list[Outcome]:
+        tasks = [particles[start : start + _TASK] for start in range(0, len(particles), _TASK)]
+        if len(tasks) < 2 or usable_cores() == 1:
+            return [outcome for task in tasks for outcome in predict_task(task)]
+        with ThreadPoolExecutor(usable_cores()) as pool:
+            return [outcome for outcomes in pool.map(predict_task, tasks) for outcome in outcomes]
+
+    return predict
