@@ -38,18 +38,19 @@ def fingerprint(mesh: Mesh) -> Array:
 
 
 @cache
-def _shipped() -> dict[int, tuple[Array, Array, float]]:
+def _shipped() -> dict[tuple[str, int], tuple[Array, Array, float]]:
     if not LABELS.exists():
         return {}
     with np.load(LABELS) as arrays:  # the archive's own checksums reveal damage
         columns = (arrays[name] for name in ("fingerprint", "resistance", "label_error"))
-        return dict(zip(arrays["seed"].tolist(), zip(*columns, strict=True), strict=True))
+        members = zip(arrays["family"].tolist(), arrays["seed"].tolist(), strict=True)
+        return dict(zip(members, zip(*columns, strict=True), strict=True))
 
 
-def _label(seed: int, mesh: Mesh) -> tuple[Array, float]:
+def _label(member: tuple[str, int], mesh: Mesh) -> tuple[Array, float]:
     # Other versions of the meshing libraries may give a slightly different shape for a seed.
-    if seed in _shipped() and abs(_shipped()[seed][0] - fingerprint(mesh)).max() < 1e-5:
-        _, upper, error = _shipped()[seed]
+    if member in _shipped() and abs(_shipped()[member][0] - fingerprint(mesh)).max() < 1e-5:
+        _, upper, error = _shipped()[member]
         matrix = np.empty((11, 11))
         matrix[_UPPER] = matrix.T[_UPPER] = upper
         return matrix, error
@@ -59,19 +60,20 @@ def _label(seed: int, mesh: Mesh) -> tuple[Array, float]:
 
 def label(seeds: Array) -> tuple[MeshRows, list[str]]:
     """The labelled meshes of `seeds`, and for each the reason that it failed, or ""."""
-    count, names = len(seeds), [families.family_of(seed) for seed in seeds.tolist()]
+    count, members = len(seeds), [families.member(seed) for seed in seeds.tolist()]
     matrices, errors = np.full((count, 11, 11), np.nan), np.full(count, np.nan)
     meshes, failures = [box([0, 0, 0])] * count, [""] * count
-    for row, seed in enumerate(seeds.tolist()):
+    for row, member in enumerate(members):
         try:
-            meshes[row] = families.sample(names[row], seed)
-            matrix, errors[row] = _label(seed, meshes[row])
+            meshes[row] = families.sample(*member)
+            matrix, errors[row] = _label(member, meshes[row])
             if not errors[row] <= _MOST_ERROR:
                 raise ValueError(f"the solver's estimate is {errors[row]:.1%}")
             matrices[row] = matrix
         except (ValueError, ArithmeticError) as error:  # a machine's fault stops the run instead
             failures[row] = str(error) or type(error).__name__
-    return MeshRows(seeds, np.array(names), matrices, errors, meshes), failures
+    names, own_seeds = zip(*members, strict=True)
+    return MeshRows(np.array(own_seeds, np.uint64), np.array(names), matrices, errors, meshes), failures
 
 
 def label_families(
@@ -92,6 +94,7 @@ def pack(store: MeshStore) -> None:
     with atomic_path(LABELS) as temporary:
         np.savez_compressed(
             temporary,
+            family=np.concatenate([rows.family for rows in parts]),
             seed=np.concatenate([rows.seed for rows in parts]),
             fingerprint=np.array([fingerprint(m) for rows in parts for m in rows.meshes], "f4"),
             resistance=np.concatenate([rows.resistance[:, *_UPPER] for rows in parts]),

@@ -1,12 +1,12 @@
-# Meshes of thirteen generated families, for model=beads. With this seed, labels are shipped.
+# Meshes of sixteen generated families, for model=beads. With this seed, labels are shipped.
 path: data/families.zarr
-sizes: { train: 910, val: 195, test: 195 }
+sizes: { train: 936, val: 260, test: 260 }
 seed: 1 # picks the shapes
 
 batch_size: 32 # over all devices, at 64 beads
 limit: null # train on the first rows only
-beads: [32, 48, 64, 96, 128, 256]
-variants: 6 # ways to cut each mesh into 64 patches
+beads: [16, 32, 48, 80, 128, 192]
+variants: 10 # ways to cut each mesh into 64 patches
 without: [] # families to leave out
 
 builder:

@@ -7,7 +7,7 @@ defaults:
 
 model:
   _target_: shear_pl.models.beads.network.Beads
-  width: 96
+  width: 64
   layers: 3
 trainer:
   max_epochs: 80

@@ -26,7 +26,10 @@ def _first_equal(bits: Array) -> Array:
     for i in range(len(bits)):
         x, y, z = bits[i, 0], bits[i, 1], bits[i, 2]
         slot = np.int64(_mixed(_mixed(_mixed(x) + y) + z) & np.uint64(size - 1))
-        while (j := table[slot]) >= 0 and (bits[j, 0], bits[j, 1], bits[j, 2]) != (x, y, z):
+        while table[slot] >= 0:
+            j = table[slot]
+            if bits[j, 0] == x and bits[j, 1] == y and bits[j, 2] == z:
+                break
             slot = (slot + 1) & (size - 1)
         if table[slot] < 0:
             table[slot] = i

@@ -34,13 +34,13 @@ def differentiable_resistance(
     Args:
         shape: vertices (V, 3), or harmonics (3, (L+1)^2) as for `Particle.from_harmonics`.
         faces: triangles (F, 3), with vertices.
-        beads: a multiple of 16, from 32 to 256.
+        beads: a multiple of 16, from 16 to 256.
         patches_of: an earlier value of `shape`, whose patches are kept. Patches are otherwise
             chosen anew, which makes R jump by about its error; the gradient ignores that.
         strain: give the (11, 11) matrix.
         weights: a training run's, in place of the shipped ones.
     """
-    require_integer("beads", beads, 32, 256)
+    require_integer("beads", beads, 16, 256)
     if beads % patches.LANES:
         raise ShearError(f"beads is {beads}; give a multiple of {patches.LANES}.")
     vertices, triangles = _mesh(shape, faces)

@@ -7,10 +7,10 @@ import numpy as np
 from shear_pl.errors import require_choice, require_integer
 from shear_pl.geometry.mesh import Mesh
 from shear_pl.geometry.particle import Particle
-from shear_pl.shapes import clusters, grains, slender
+from shear_pl.shapes import awkward, clusters, grains, slender
 from shear_pl.shapes.draws import Draws
 
-FAMILIES: dict[str, Callable[[Draws], Mesh]] = {
+_COMMON: dict[str, Callable[[Draws], Mesh]] = {
     "paper": grains.from_paper,
     "polyhedron": grains.polyhedron,
     "chipped": grains.chipped,
@@ -25,6 +25,8 @@ FAMILIES: dict[str, Callable[[Draws], Mesh]] = {
     "rough": grains.rough,
     "voxelised": grains.voxelised,
 }
+_AWKWARD = {"bristly": awkward.bristly, "shell": awkward.shell, "scattered": awkward.scattered}
+FAMILIES = _COMMON | _AWKWARD
 
 
 def sample(family: str, seed: int) -> Mesh:
@@ -41,12 +43,18 @@ def random_particle(family: str, seed: int) -> Particle:
     """A generated particle with an area of 4 pi. The same family and seed give the same one.
 
     The families are paper, polyhedron, chipped, superquadric, fibre, flake, ring, aggregate,
-    clump, molecule, crystal, rough and voxelised.
+    clump, molecule, crystal, rough, voxelised, bristly, shell and scattered.
     """
     mesh = sample(family, seed)
-    return Particle.from_mesh(mesh.vertices, mesh.faces, name=f"{family} {seed}")
+    return Particle.from_mesh(mesh.vertices, mesh.faces, keep_holes=True, name=f"{family} {seed}")
 
 
-def family_of(seed: int) -> str:
-    """The family of a dataset's seed: they take turns along the rows of each split."""
-    return list(FAMILIES)[seed % 2**32 % len(FAMILIES)]
+def member(dataset_seed: int) -> tuple[str, int]:
+    """The family and seed of the shape in a dataset's row, from that row's seed.
+
+    Every fourth row holds an awkward shape. Each group numbers its own shapes, from the split's
+    first seed, and its families take turns.
+    """
+    row = dataset_seed % 2**32
+    group, number = (_AWKWARD, row // 4) if row % 4 == 3 else (_COMMON, row - row // 4)
+    return list(group)[number % len(group)], dataset_seed - row + number

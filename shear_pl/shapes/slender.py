@@ -97,7 +97,7 @@ def _disc(subdivisions: int) -> Mesh:
     return mesh.moved(points * (radii / np.linalg.norm(points, axis=1).clip(1e-9))[:, None])
 
 
-def _thickened(sheet: Mesh, offsets: Array) -> Mesh:
+def thickened(sheet: Mesh, offsets: Array) -> Mesh:
     """The solid between `sheet` moved by `offsets` (V, 3) and by their opposite."""
     index, count = edge_table(sheet.faces)[1], len(offsets)
     face, corner = np.nonzero(np.bincount(index.ravel())[index] == 1)
@@ -135,7 +135,7 @@ def flake(draws: Draws) -> Mesh:
     normals = sheet.vertex_sums(triangles.area_vectors(sheet.corners))
     half = np.sqrt(sheet.area / np.pi) * draws.scale(0.008, 0.2)
     lens = 1 - draws.between(0, 0.9) * draws.chance(0.4) * (x**2 + y**2)
-    return _thickened(sheet, normals * (half * lens / np.linalg.norm(normals, axis=1))[:, None])
+    return thickened(sheet, normals * (half * lens / np.linalg.norm(normals, axis=1))[:, None])
 
 
 def _spin(draws: Draws) -> Array:

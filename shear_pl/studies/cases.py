@@ -31,7 +31,7 @@ def by_family(*splits: MeshRows) -> Groups:
         for family, mesh, label in zip(
             rows.family.tolist(), rows.meshes, rows.resistance, strict=True
         ):
-            particle = Particle.from_mesh(mesh.vertices, mesh.faces, name=family)
+            particle = Particle.from_mesh(mesh.vertices, mesh.faces, keep_holes=True, name=family)
             groups.setdefault(family, []).append(
                 Case(particle, move_origin(label[:6, :6], particle.origin))
             )

@@ -128,7 +128,7 @@ class MeshData(ResistanceData):
             calibration[beads] = asdict(Estimate.fit(joined, errors))
             means[beads] = block_errors(matrices[0][:, :6, :6], labels[:, :6, :6]).mean(0).tolist()
         summary = {
-            f"error_{block}": error for block, error in zip("ABC", means[_USUAL], strict=True)
+            f"error_{block}": error for block, error in zip("ABC", means[LADDER[1]], strict=True)
         }
         settings = {"beads": self.beads, "variants": self.variants, "without": self.without}
         write_weights(

@@ -68,6 +68,7 @@ class CompiledBeads:
             != [whole, whole, doubts, whole, whole, doubts, doubts, kernels.OUTPUTS]
             or (inputs[4:] != outputs[3:-1]).any()
             or (outputs % 8).any()
+            or np.triu(state["whitening.weight"], 1).any()
         ):
             raise ValueError("the layers do not fit each other")
 

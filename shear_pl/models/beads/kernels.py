@@ -471,11 +471,14 @@ def _spreads(doubts: Array, forces: Array, matrix: Array, out: Array) -> None:
 
 
 @kernel
-def _soften(white: Array, novelty: Array) -> None:
-    """Note each patch's mean square in `novelty` (K,), and hold it under `SOFT_NOVELTY`."""
+def _whiten(weights: Array, scalars: Array, white: Array, novelty: Array) -> None:
+    """Fill `white` by triangular `weights`, and `novelty` (K,) with its mean square at first."""
     for i in range(0, len(novelty), LANES):
+        for row in range(0, INVARIANTS, 8):
+            _put(white, row, i, _products(weights, row, scalars, i, row + 8))
         square = splat(0, _at(white, 0, i))
         for row in range(len(white)):
+            _put(white, row, i, (_at(white, row, i) + weights[INVARIANTS, row],))
             square = square + _at(white, row, i) * _at(white, row, i)
         store(novelty, i, square * _F(1 / len(white)))
         factor = _inverse_root(square * _F(1 / len(white) / SOFT_NOVELTY) + _F(1))
@@ -495,6 +498,7 @@ def predict_all(moments: Array, layers: Any) -> tuple[Array, Array, Array, Array
     matrices, sums, radii = np.empty((count, 11, 11)), np.empty((count, 78)), np.empty(count)
     spreads, novelty = np.empty((count, 2)), np.empty((count, beads), np.float32)
     scalars = np.empty((INVARIANTS, beads), np.float32)
+    white = np.empty_like(scalars)
     v, t = (
         np.empty((3 * N_VECTORS, beads), np.float32),
         np.empty((6 * N_TENSORS, beads), np.float32),
@@ -502,8 +506,8 @@ def predict_all(moments: Array, layers: Any) -> tuple[Array, Array, Array, Array
     places, forces = np.empty((3, beads), np.float32), np.empty((3 * beads, LANES), np.float32)
     for b in range(count):
         radii[b] = describe(moments[b], scalars, v, t, places)
-        white = hidden = _layer(layers[0], scalars, False)
-        _soften(white, novelty[b])
+        _whiten(layers[0], scalars, white, novelty[b])
+        hidden = white
         for k in range(3, len(layers)):
             hidden = _layer(layers[k], hidden, k + 1 < len(layers))
         blobs, squares = _make_beads(hidden, v, t, places)

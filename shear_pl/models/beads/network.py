@@ -36,7 +36,7 @@ class Beads(nn.Module):
     oriented = True
     coupling_head = True
 
-    def __init__(self, width: int = 96, layers: int = 3) -> None:
+    def __init__(self, width: int = 64, layers: int = 3) -> None:
         super().__init__()
         require_integer("model.width", width, 8, 1024)
         require_integer("model.layers", layers, 1, 8)
@@ -47,6 +47,7 @@ class Beads(nn.Module):
         self.doubt = _layers(INVARIANTS, kernels.DOUBTS, kernels.DOUBTS)
         self.bead = _layers(INVARIANTS, *[width] * layers, kernels.OUTPUTS)
         with torch.no_grad():  # start from plain regularised Stokeslets
+            nn.init.eye_(self.whitening.weight)
             self.bead[-1].weight.mul_(0.1)
             self.bead[-1].bias.zero_()
             identities = self.bead[-1].bias[N_VECTORS + N_TENSORS - 1 : BLOB : N_TENSORS]
@@ -60,8 +61,8 @@ class Beads(nn.Module):
         parts = [_describe(part).invariants.transpose(0, 1).flatten(1) for part in moments]
         x = torch.cat(parts, 1).double()
         scale = 1 / (x.std(1) + 1e-3)
-        variances, axes = torch.linalg.eigh(torch.cov(x * scale[:, None]))
-        weight = axes * (variances + _RIDGE).rsqrt() @ axes.T * scale
+        covariance = torch.cov(x * scale[:, None]) + _RIDGE * torch.eye(INVARIANTS)
+        weight = torch.linalg.cholesky(covariance).inverse().tril() * scale
         self.whitening.weight[:], self.whitening.bias[:] = weight, -weight @ x.mean(1)
 
     def forward(self, moments: Tensor) -> BeadPrediction:

@@ -22,7 +22,7 @@ TENSORS = 13  # d d,  n n,  |d|^2 d d,  (n.d) sym(n d)
 MOMENTS = 37
 
 LANES = 16
-_SAMPLES = 20  # cells for each patch that place the centres
+_SAMPLES = 12  # cells for each patch that place the centres
 _SWEEPS = 3
 _MOST_CELLS = 400_000  # that cutting may add
 _GOLDEN = 0.6180339887
