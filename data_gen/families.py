@@ -73,7 +73,9 @@ def label(seeds: Array) -> tuple[MeshRows, list[str]]:
         except (ValueError, ArithmeticError) as error:  # a machine's fault stops the run instead
             failures[row] = str(error) or type(error).__name__
     names, own_seeds = zip(*members, strict=True)
-    return MeshRows(np.array(own_seeds, np.uint64), np.array(names), matrices, errors, meshes), failures
+    return MeshRows(
+        np.array(own_seeds, np.uint64), np.array(names), matrices, errors, meshes
+    ), failures
 
 
 def label_families(

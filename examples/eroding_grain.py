@@ -13,7 +13,7 @@ coefficients[[0, 1, 2], [3, 1, 2]] = np.sqrt(4 * np.pi / 3) * np.array([-10, -7,
 position, orientation, step = np.zeros(3), np.array([0.9, 0.3, 0.3, 0.1]), 2.0
 for time in np.arange(step, 21, step):
     grain = shear.Particle.from_harmonics(coefficients, unit="um")
-    result = shear.resistance(grain, method="shear")
+    result = shear.resistance(grain)
     motion = shear.Simulation(grain, result, fluid="water", density=2650)
     path = motion.run(step, frames=1, positions=position, orientations=orientation)
     position, orientation = path.positions[-1, 0], path.orientations[-1, 0]

@@ -23,3 +23,13 @@ def store_path(tmp_path_factory):
     path = tmp_path_factory.mktemp("data") / "few.zarr"
     restore_dataset(str(path), {"train": 256, "val": 64, "test": 48}, workers=1)
     return path
+
+
+@pytest.fixture(scope="session")
+def families_path(tmp_path_factory):
+    """The first rows of the bead model's dataset."""
+    from data_gen.families import label_families
+
+    path = tmp_path_factory.mktemp("data") / "families.zarr"
+    label_families(str(path), {"train": 16, "val": 8, "test": 6}, seed=1, workers=1)
+    return path

@@ -1,5 +1,6 @@
 """What several test files share."""
 
+import csv
 import subprocess
 import sys
 from pathlib import Path
@@ -65,3 +66,12 @@ def compose(name, *overrides):
 
     with hydra.initialize_config_dir(str(config_folder()), version_base="1.3"):
         return hydra.compose(name, list(map(str, overrides)))
+
+
+def logged(folder, key, version=0):
+    with (folder / f"logs/version_{version}/metrics.csv").open() as file:
+        return [float(row[key]) for row in csv.DictReader(file) if row.get(key)]
+
+
+def contents(path):
+    return {file.relative_to(path): file.read_bytes() for file in path.rglob("*") if file.is_file()}

@@ -35,3 +35,8 @@ def test_the_eroding_grain_grows_smoother_as_it_sinks():
     factors, depths = numbers_after("shape factor", text), numbers_after("depth", text)
     assert factors[-1] < factors[0]
     assert depths == sorted(depths)
+
+
+def test_the_solver_confirms_the_body_of_least_drag():
+    (drag,) = numbers_after("by the solver", output("least_drag.py"))
+    assert drag == pytest.approx(0.954, abs=0.001)

@@ -84,6 +84,8 @@ def test_the_public_names_stay():
         "Resistance",
         "ShearError",
         "Simulation",
+        "differentiable_resistance",
+        "random_particle",
         "load",
         "load_all",
         "quantities",

@@ -95,7 +95,7 @@ def simulate(
     force: Annotated[str, flags.motion("X,Y,Z in N.")] = "0,0,0",
     torque: Annotated[str, flags.motion("X,Y,Z in N m.")] = "0,0,0",
     flow: Annotated[str | None, flags.motion("du_i/dx_j in 1/s: nine numbers, by rows.")] = None,
-    method: flags.Method = "auto",
+    method: flags.Method = "bem",
     tolerance: flags.Tolerance = 0.01,
     weights: flags.Weights = None,
     as_json: flags.Json = False,

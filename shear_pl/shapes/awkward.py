@@ -63,7 +63,10 @@ def shell(draws: Draws) -> Mesh:
         kept = whole.faces.max(1) < len(whole.vertices) - draws.integer(1, 2)  # the caps' hubs
     else:
         sphere = icosphere(3)
-        whole, centres = sphere.moved(sphere.vertices * draws.semi_axes(0.5)), sphere.corners.mean(1)
+        whole, centres = (
+            sphere.moved(sphere.vertices * draws.semi_axes(0.5)),
+            sphere.corners.mean(1),
+        )
         holes = draws.directions(int(draws.scale(3, 30)) if kind == 2 else 1)
         nearness = (centres @ holes.T).max(1)
         if draws.chance(0.3):
@@ -94,5 +97,7 @@ def scattered(draws: Draws) -> Mesh:
         if kind < 2:
             parts.append(_placed(grain, own * axes, centre))
         else:
-            parts.append(_placed(_rod(draws, own, length, 6), axes, (centre - axes[2] * length) / 2))
+            parts.append(
+                _placed(_rod(draws, own, length, 6), axes, (centre - axes[2] * length) / 2)
+            )
     return join(*parts)

@@ -105,7 +105,7 @@ def _left_out(
     store: MeshStore, folds: Sequence[Sequence[str]], overrides: Sequence[str], folder: Path
 ) -> Table:
     """Train without the families of each fold, and score on their validation and test shapes."""
-    groups, scores = cases.by_family(store.read("val"), read_test_split(store)), {}
+    groups, scores = cases.by_family(store.read("val"), read_test_split(store)), dict[str, Array]()
     for fold in folds:
         chosen = "model=beads", setting("data.path", store.path), f"data.without=[{','.join(fold)}]"
         run = trained(folder / f"without-{'-'.join(fold)}", *chosen, *overrides)

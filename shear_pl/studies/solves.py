@@ -19,6 +19,7 @@ class Solves:
 
     def __init__(self, path: Path, settings: Mapping[str, Any]) -> None:
         self._path = path
+        self._done: dict[str, Any]
         try:
             self._done = (
                 json.loads(path.read_text("utf-8")) if path.exists() else {"settings": settings}

@@ -30,9 +30,14 @@ class BeadTarget(NamedTuple):
 
     @torch.no_grad()
     def errors(self, matrix: Tensor) -> Tensor:
-        """(n, 2): the worst of A, B and C; and the worst of any motion, strains included."""
-        worst = torch.linalg.eigvalsh(self.gaps(matrix).nan_to_num()).abs().amax(1)
-        return torch.stack([block_errors(matrix, self.matrix).amax(1), worst], 1)
+        """What the estimate bounds, (n, 2), without and with strain.
+
+        The first is the worst error of A, B and C, or a third of that of any rigid motion if it
+        is more. The second is the worst of any motion, strains included.
+        """
+        gaps = self.gaps(matrix).nan_to_num()
+        rigid, worst = (torch.linalg.eigvalsh(g).abs().amax(1) for g in (gaps[:, :6, :6], gaps))
+        return torch.stack([block_errors(matrix, self.matrix).amax(1).maximum(rigid / 3), worst], 1)
 
 
 @dataclass(frozen=True)

@@ -155,6 +155,5 @@ class ShapeData(ResistanceData):
         inputs, (logs, matrix) = batch
         mirrored = self.augment == "orthogonal" and step % 2
         turn = metrics.random_orthogonal(2, (self.seed << 32) + step)[int(mirrored)]
-        logs, matrix = turn @ logs.numpy() @ turn.T, rotate(matrix.numpy(), turn)
-        targets = Prediction(inputs.new_tensor(logs), inputs.new_tensor(matrix))
-        return self.model.turned(inputs, turn), targets
+        targets = turn @ logs.numpy() @ turn.T, rotate(matrix.numpy(), turn)
+        return self.model.turned(inputs, turn), Prediction(*map(inputs.new_tensor, targets))

@@ -47,7 +47,7 @@ def test_json_has_the_promised_keys_and_nothing_else_is_printed(predict):
     assert (record["format_version"], record["name"], record["method"], record["unit"]) == (
         1,
         "cube.obj",
-        "bem",
+        "beads",
         "um",
     )
     assert (record["volume"], record["area"], record["warnings"]) == (

@@ -13,14 +13,10 @@ from data_gen.build import label_dataset
 from shear_pl import ShearError
 from shear_pl.solvers.labellers import BemLabeller, RssLabeller, for_this_machine
 from shear_pl.training.store import SPLITS, Status, Store
-from tests.support import ROOT, assert_close, run_python
+from tests.support import ROOT, assert_close, contents, run_python
 
 FEW = {"train": 6, "val": 2, "test": 2}
 QUICK = BemLabeller(subdivisions=1)
-
-
-def contents(path):
-    return {file.relative_to(path): file.read_bytes() for file in path.rglob("*") if file.is_file()}
 
 
 def test_a_killed_run_resumes_to_the_same_bytes(tmp_path):

@@ -20,11 +20,13 @@ SHEAR = np.array([[0, 1.0, 0], [0, 0, 0], [0, 0, 0]])
     ],
     ids=["sphere", "triaxial", "needle", "cube", "pair"],
 )
-def test_intrinsic_viscosities(mesh, low, high):
+@pytest.mark.parametrize(("method", "error"), [("bem", 0.005), ("beads", 0.015)])
+def test_intrinsic_viscosities(mesh, low, high, method, error):
     body = particle(mesh.moved(1e-6 * (mesh.vertices @ orthogonal(0).T + 5)))
-    found = shear.quantities(body, shear.resistance(body, tolerance=0.007, strain=True))
-    assert found["intrinsic_viscosity"] == pytest.approx(low, rel=0.005)
-    assert found["intrinsic_viscosity_high_frequency"] == pytest.approx(high, rel=0.005)
+    tolerance = 0.007 if method == "bem" else 0.01
+    found = shear.quantities(body, shear.resistance(body, method, tolerance, strain=True))
+    assert found["intrinsic_viscosity"] == pytest.approx(low, rel=error)
+    assert found["intrinsic_viscosity_high_frequency"] == pytest.approx(high, rel=error)
 
 
 @pytest.mark.parametrize(("method", "tolerance"), [("bem", 0.01), ("rss", 0.08)])
@@ -43,7 +45,7 @@ def test_a_free_sphere_turns_with_the_fluid_and_has_einsteins_stresslet(method, 
 def test_a_flat_disk_turns_like_a_plane_of_fluid():
     can = solids.cylinder(1, 1, 24)
     result = shear.resistance(
-        particle(Mesh(can.vertices, can.faces[-24:])), tolerance=0.05, strain=True
+        particle(Mesh(can.vertices, can.faces[-24:])), "bem", 0.05, strain=True
     )
     sliding, tilting = np.zeros((2, 3, 3))
     sliding[0, 2] = tilting[2, 0] = 1

@@ -26,20 +26,21 @@ def turn(paths, vector):
 @pytest.fixture(scope="module")
 def coil():
     body = particle(solids.helix(1, 3, 1.5, 0.3), unit="um")
-    return body, shear.resistance(body, strain=True)
+    return body, shear.resistance(body, "bem", strain=True)
 
 
 @pytest.mark.parametrize("ratio", [0.2, 3, 10])
-def test_a_spheroid_tumbles_with_jefferys_period(ratio):
+@pytest.mark.parametrize(("method", "error"), [("bem", 0.01), ("beads", 0.02)])
+def test_a_spheroid_tumbles_with_jefferys_period(ratio, method, error):
     body, period = (
         particle(solids.ellipsoid([ratio, 1, 1], 3), unit="um"),
         2 * np.pi * (ratio + 1 / ratio),
     )
-    simulation = shear.Simulation(body, shear.resistance(body, strain=True), **LIQUID, flow=SHEAR)
+    simulation = shear.Simulation(body, shear.resistance(body, method, strain=True), **LIQUID, flow=SHEAR)
     paths = simulation.run(0.6 * period, frames=600)
     x, y, _ = turn(paths, [1, 0, 0])[:, 0].T
     assert 2 * np.interp(np.pi, -np.unwrap(np.arctan2(y, x)), paths.times) == pytest.approx(
-        period, rel=0.01
+        period, rel=error
     )
 
 
@@ -57,7 +58,7 @@ def test_a_helix_and_its_mirror_image_spin_oppositely_at_the_tensors_rate(coil):
     body, result = coil
     twin = particle(Mesh(body.vertices * [-1, 1, 1], body.faces), unit="um")
     spins = []
-    for one, tensor in (coil, (twin, shear.resistance(twin))):
+    for one, tensor in (coil, (twin, shear.resistance(twin, "bem"))):
         # A low centre of mass holds the coil upright.
         simulation = shear.Simulation(
             one, tensor, **LIQUID, density=2000, centre_of_mass=[0, 0, -2]
@@ -98,7 +99,7 @@ def test_a_cone_ends_apex_down_and_an_ellipsoid_has_no_preference():
     )
     egg = particle(solids.ellipsoid([3, 2, 1], 3), unit="um")
     (state,), none = (
-        shear.Simulation(p, shear.resistance(p), **LIQUID, density=2000).falling
+        shear.Simulation(p, shear.resistance(p, "bem"), **LIQUID, density=2000).falling
         for p in (cone, egg)
     )
     np.testing.assert_allclose(state["down"], [0, 0, 1], atol=0.01)

@@ -34,7 +34,7 @@ def test_the_estimate_covers_the_error_at_the_edge_of_a_disk(tolerance):
 
 
 def test_a_cylinder_drawn_with_a_thousand_needles():
-    result = shear.resistance(particle(solids.cylinder(1, 2, 1000)))
+    result = shear.resistance(particle(solids.cylinder(1, 2, 1000)), "bem")
     assert_close(result.matrix, BODIES["cylinder"][1], result.error_estimate)
     assert not result.warnings
 

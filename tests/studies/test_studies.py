@@ -11,12 +11,8 @@ def tables(path):
 
 
 def study(folder, name, *settings):
-    execute(
-        "study",
-        compose(
-            "study", f"study={name}", f"output_dir={folder}", *(f"study.{s}" for s in settings)
-        ),
-    )
+    chosen = f"study={name}", "preset=quick", f"output_dir={folder}"
+    execute("study", compose("study", *chosen, *(f"study.{s}" for s in settings)))
     return list(tables(folder / f"{name}.json").values())
 
 
@@ -58,15 +54,7 @@ def test_the_control_is_scored_on_eigenvalues_alone(store_path, tmp_path):
 def test_the_speed_study_reports_ratios_of_its_own_times(tmp_path):
     import torch
 
-    rows, _ = study(
-        tmp_path,
-        "speed",
-        "batch=2",
-        "repeats=1",
-        "commands=1",
-        "rss_subdivisions=1",
-        f"threads={torch.get_num_threads()}",
-    )
+    rows, _ = study(tmp_path, "speed", f"threads={torch.get_num_threads()}")
     assert len(rows) == 5
     for row in rows:
         assert row["ratio"] == pytest.approx(
@@ -75,45 +63,76 @@ def test_the_speed_study_reports_ratios_of_its_own_times(tmp_path):
 
 
 def test_the_solver_study(tmp_path):
-    bem, (both,), rss = study(
-        tmp_path,
-        "solvers",
-        "tolerance=0.03",
-        "rss_subdivisions=2",
-        "aspect_ratios=[2]",
-        "rough_seeds=[2]",
-    )
+    bem, (both,), rss = study(tmp_path, "solvers")
     assert max(row["worst of C (%)"] for row in bem + rss) < 3
     assert both["A (%)"] < 3
 
 
 def test_the_label_audit(store_path, tmp_path):
-    settings = ["finer_shapes=2", "rss_shapes=1", "rss_subdivisions=3", "workers=1"]
-    ((finer, *_),) = study(tmp_path, "labels", f"path={store_path}", *settings)
+    ((finer, *_),) = study(tmp_path, "labels", f"path={store_path}")
     assert 0 < finer["mean A (%)"] < 0.1
     assert 0 < finer["mean C (%)"] < 0.3
 
 
 def test_the_particle_study_lists_what_it_leaves_out(tmp_path):
-    scored, left_out, _ = study(
-        tmp_path, "particles", f"folder={ROOT}/examples", "pattern=*grain*", "tolerance=0.01"
-    )
+    scored, left_out, _ = study(tmp_path, "particles", f"folder={ROOT}/examples", "pattern=*grain*")
     assert [row[""] for row in scored] == ["grain.obj"]
     assert "make_grain.py" in left_out[-1]["reason"]
 
 
 def test_the_spectral_study_finds_the_papers_kernel_ratio_and_resumes(tmp_path, monkeypatch):
-    settings = [
-        "shapes=4",
-        "degrees=[3]",
-        "subdivisions=3",
-        "mesh_checks=1",
-        "kernel_degrees=[2,6]",
-        "workers=1",
-    ]
-    first = study(tmp_path, "spectral", *settings)
+    first = study(tmp_path, "spectral")
     low, high = first[2]
     assert low["K_C / K_A"] == pytest.approx(4.94, rel=0.03)
     assert 2.8 < high["K_C / K_A"] < 3.8
     monkeypatch.delattr("shear_pl.studies.spectral._solve")
-    assert study(tmp_path, "spectral", *settings) == first
+    assert study(tmp_path, "spectral") == first
+
+
+def test_the_bead_model_is_scored_on_the_papers_sealed_shapes(store_path, tmp_path):
+    found = evaluate(store_path, tmp_path, "weights=beads", "control=null")
+    overall = found["Mean error by roughness band (%)"][-1]
+    assert overall["A"] < 0.14
+    assert overall["C"] < 0.27
+    assert found["Error estimate"][0]["within the estimate (%)"] >= 95
+
+
+def test_the_convergence_study(tmp_path):
+    meshes, blobs, asymmetries = study(tmp_path, "convergence")
+    assert all(row["320 faces"] < row["80 faces"] for row in meshes)
+    assert [row["body"] for row in blobs] == ["sphere", "prolate", "oblate"]
+    assert asymmetries[0]["320 faces"] < 1e-3 < asymmetries[3]["320 faces"]
+
+
+def test_the_generalisation_study(families_path, tmp_path):
+    files = f"folder={ROOT}/examples", "groups.molecules=[grain.obj]"
+    study(tmp_path, "generalisation", f"path={families_path}", *files)
+    found = tables(tmp_path / "generalisation.json")
+    errors = [found[name][0]["A (%)"] for name in ("auto", "fitted ellipsoid")]
+    assert errors[0] < 0.3 < errors[1] < 15
+    assert found["Ganser"][0]["C (%)"] is None
+    assert [row[""] for row in found["beads, trained without the family"]] == ["fibre", "all"]
+
+
+def test_the_throughput_study(tmp_path):
+    (bare, _, usual, fewest), commands = study(tmp_path, "throughput")
+    assert usual["times faster than one solve"] == pytest.approx(
+        bare["ms a mesh"] / usual["ms a mesh"]
+    )
+    assert max(usual["A (%)"], fewest["A (%)"]) < 1
+    assert [row["input"] for row in commands] == ["one file", "5,120 triangles", "20 files"]
+
+
+def test_the_scale_study(store_path, tmp_path):
+    labelling, (streamed,) = study(tmp_path, "scale", f"path={store_path}")
+    assert [row["workers"] for row in labelling] == [1, 2]
+    assert streamed["GB on disk"] == pytest.approx(2048 * 3400 / 1e9, rel=0.2)
+
+
+def test_the_ablation_study_trains_only_what_is_missing(store_path, tmp_path, monkeypatch):
+    usual = compose("study", "study=ablations", "preset=quick").study.overrides
+    settings = f"overrides={[*usual, f'data.path={store_path}']}", "arms=[even_only]"
+    ((row,),) = study(tmp_path, "ablations", *settings)
+    assert (row["arm"], row["shapes"], row["seeds"]) == ("even_only", 128, 1)
+    monkeypatch.delattr("shear_pl.studies.commands.run_shear")
+    assert study(tmp_path, "ablations", *settings) == [[row]]

@@ -1,4 +1,3 @@
-import csv
 import json
 import shutil
 import subprocess
@@ -17,14 +16,9 @@ from shear_pl.training.config import build, build_job
 from shear_pl.training.metrics import LogEuclideanLoss
 from shear_pl.training.store import Store
 from shear_pl.training.train import train
-from tests.support import ROOT, TINY_MODEL, compose, run_python
+from tests.support import ROOT, TINY_MODEL, compose, logged, run_python
 
 QUICK = ["data.refitted=8", "data.batch_size=32", "trainer.enable_progress_bar=false"]
-
-
-def logged(folder, key):
-    with (folder / "logs/version_0/metrics.csv").open() as file:
-        return [float(row[key]) for row in csv.DictReader(file) if row.get(key)]
 
 
 @pytest.mark.parametrize(

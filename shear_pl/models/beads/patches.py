@@ -44,7 +44,7 @@ def _cross(a: Any, b: Any) -> Any:
 
 
 @helper
-def _row(table: Array, i: int, first: int) -> Any:
+def _row(table: Array, i: Any, first: int) -> Any:
     return table[i, first], table[i, first + 1], table[i, first + 2]
 
 
@@ -248,10 +248,10 @@ def _assign(places: Array, centres: Array) -> Array:
         store(owners, i, owner)
     sums = np.zeros((len(centres), 4))
     for i in range(n):
-        p, area = np.uint32(owners[i]), places[3, i]
+        own, area = np.uint32(owners[i]), places[3, i]
         for k in range(3):
-            sums[p, k] += area * places[k, i]
-        sums[p, 3] += area
+            sums[own, k] += area * places[k, i]
+        sums[own, 3] += area
     for p in range(len(centres)):
         centres[p, 3] = sums[p, 3]
         if sums[p, 3] > 0:
@@ -261,7 +261,7 @@ def _assign(places: Array, centres: Array) -> Array:
 
 
 @helper
-def _add(sums: Array, p: int, first: int, weight: Any, values: Any) -> None:
+def _add(sums: Array, p: Any, first: int, weight: Any, values: Any) -> None:
     for k in range(len(values)):
         sums[p, first + k] += weight * values[k]
 
@@ -289,12 +289,12 @@ def _moments(places: Array, rest: Array, owners: Array, centres: Array, out: Arr
         _add(sums, p, TENSORS + 12, area * square, dd)
         _add(sums, p, TENSORS + 18, area * height, (n[0] * d[0], n[1] * d[1], n[2] * d[2]))
         _add(sums, p, TENSORS + 21, area * height / two, nd)
-    for p in range(len(centres)):
-        out[AREA, p], share = centres[p, 3], one / max(centres[p, 3], np.float32(1e-20))
+    for bead in range(len(centres)):
+        out[AREA, bead], share = centres[bead, 3], one / max(centres[bead, 3], np.float32(1e-20))
         for k in range(3):
-            out[CENTROID + k, p] = centres[p, k]
+            out[CENTROID + k, bead] = centres[bead, k]
         for k in range(VECTORS, MOMENTS):
-            out[k, p] = share * sums[p, k]
+            out[k, bead] = share * sums[bead, k]
     return math.sqrt(farthest)
 
 

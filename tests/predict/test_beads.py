@@ -1,0 +1,149 @@
+import weakref
+
+import numpy as np
+import pytest
+import torch
+from hypothesis import given, strategies
+
+import shear_pl as shear
+from shear_pl.geometry import harmonics
+from shear_pl.geometry.mesh import Mesh, box, icosphere, join
+from shear_pl.physics import exact
+from shear_pl.physics.strain import rotate_grand
+from shear_pl.physics.tensor import rescale
+from shear_pl.shapes import families, paper, solids
+from shear_pl.solvers.galerkin import relative_size
+from shear_pl.studies.solvers import reference_bodies
+from tests.support import ROOT, assert_close, orthogonal, particle, run_python, seeds
+
+BODIES = reference_bodies()
+BALL = icosphere(3)
+
+
+@pytest.mark.parametrize("name", BODIES)
+def test_known_bodies_lie_within_the_estimate(name):
+    mesh, truth = BODIES[name]
+    result = shear.resistance(particle(mesh))
+    assert (result.method, result.error_estimate <= 0.01) == ("beads", True)
+    assert_close(result.matrix, truth, result.error_estimate)
+
+
+def test_a_flat_disk_has_its_exact_resistance():
+    can = solids.cylinder(1, 1)
+    result = shear.resistance(particle(Mesh(can.vertices, can.faces[-48:])), "beads")
+    assert_close(result.matrix, np.diag([32, 32, 48, 32, 32, 32]) / 3, result.error_estimate)
+
+
+@given(seeds, strategies.sampled_from(["cube", "torus", "cylinder", "ellipsoid 1:1:1"]))
+def test_the_result_follows_even_a_symmetric_body(seed, name):
+    mesh, turn, size = BODIES[name][0], orthogonal(seed), 10.0 ** (seed % 19 - 9)
+    plain, moved = shear.resistance(
+        [particle(mesh), particle(mesh.moved(size * (mesh.vertices @ turn.T + 3)))],
+        "beads",
+        0.019,
+        strain=True,
+    )
+    back = rotate_grand(rescale(moved.strain_matrix, 1 / size)[None], turn.T[None])[0]
+    assert relative_size(back - plain.strain_matrix, plain.strain_matrix) < 1e-4
+
+
+@pytest.mark.parametrize("family", families.FAMILIES)
+def test_every_family_gives_a_positive_tensor_from_a_seed(family):
+    body = shear.random_particle(family, 2)
+    np.testing.assert_array_equal(body.vertices, shear.random_particle(family, 2).vertices)
+    result = shear.resistance(body, "beads", 0.05, strain=True)
+    assert np.linalg.eigvalsh(result.strain_matrix)[0] > 0
+
+
+def test_auto_climbs_from_few_beads_to_the_solver():
+    semi_axes = [3, 2, 1]
+    body = shear.Particle.from_harmonics(harmonics.ellipsoid(semi_axes))
+    results = [shear.resistance(body, tolerance=tolerance) for tolerance in (0.1, 0.01, 0.0015)]
+    assert [result.method for result in results] == ["beads", "beads", "bem"]
+    assert results[0].error_estimate > results[1].error_estimate > results[2].error_estimate
+    for result in results:
+        assert_close(result.matrix, exact.ellipsoid(semi_axes), result.error_estimate)
+    (warning,) = shear.resistance(body, "beads", 0.0015).warnings
+    assert "exceeds the tolerance" in warning
+
+
+@pytest.mark.parametrize(
+    ("extra", "height"),
+    [
+        (solids.cylinder(0.002, 1, 6), 1.45),
+        (solids.cylinder(0.02, 2, 6), 1.95),
+        (box([0.01, 0.01, 0.01]), 6),
+        (BALL, 100),
+    ],
+    ids=["hair", "whisker", "speck", "twin"],
+)
+def test_a_part_with_little_area_or_far_away_is_not_missed(extra, height):
+    body = particle(join(BALL, extra.moved(extra.vertices + np.array([0, 0, height]))))
+    result, truth = shear.resistance(body), shear.resistance(body, "bem")
+    assert_close(result.matrix, truth.matrix, result.error_estimate + truth.error_estimate)
+
+
+def test_a_batch_keeps_its_order_and_a_generator_is_not_held(monkeypatch):
+    monkeypatch.setattr("shear_pl.predict._BATCH", 70)
+    alive, counts = weakref.WeakSet(), []
+
+    def cubes():
+        for side in range(1, 301):
+            alive.add(cube := particle(box([side] * 3)))
+            counts.append(len(alive))
+            yield cube
+
+    radii = np.array(
+        [result.hydrodynamic_radius for result in shear.resistance(cubes(), "beads", 0.1)]
+    )
+    np.testing.assert_allclose(radii / np.arange(1, 301), radii[0], rtol=1e-4)
+    assert max(counts) <= 141
+
+
+def test_predicting_loads_no_torch():
+    code = "import shear_pl as s, sys; s.resistance(s.load(sys.argv[1]))"
+    code += "; sys.exit('torch' in sys.modules)"
+    assert run_python("-c", code, ROOT / "examples/grain.obj").returncode == 0
+
+
+@pytest.mark.parametrize("form", ["vertices", "coefficients"])
+def test_gradients_agree_with_finite_differences(form):
+    mesh = families.sample("chipped", 1)
+    values, faces = (mesh.vertices + 2, mesh.faces)
+    if form == "coefficients":
+        values, faces = paper.sample(5).coefficients, None
+    shape, random = torch.tensor(values, requires_grad=True), torch.Generator().manual_seed(0)
+    weights, step = (torch.randn(s, generator=random).double() for s in ((11, 11), shape.shape))
+
+    def measure(moved):
+        matrix = shear.differentiable_resistance(moved, faces, patches_of=shape, strain=True)
+        return (weights * matrix).sum()
+
+    slope = (torch.autograd.grad(measure(shape), shape)[0] * step).sum().item()
+    difference = (measure(shape + 1e-7 * step) - measure(shape - 1e-7 * step)).item() / 2e-7
+    assert slope == pytest.approx(difference, rel=1e-4)
+
+
+@pytest.mark.parametrize("dtype", [torch.float32, torch.float64])
+def test_the_differentiable_tensor_has_the_exact_value_and_scaling(dtype):
+    semi_axes = 1e-6 * np.array([3, 2, 1])
+    series = torch.tensor(harmonics.ellipsoid(semi_axes), dtype=dtype, requires_grad=True)
+    matrix = shear.differentiable_resistance(series)
+    assert_close(matrix.detach().double().numpy(), exact.ellipsoid(semi_axes), 0.005)
+    growth = (torch.autograd.grad(matrix[3, 3].log(), series)[0] * series).sum().item()
+    assert growth == pytest.approx(3, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("shape", "options", "message"),
+    [
+        (np.eye(3), {}, "torch tensor"),
+        (torch.ones(5, 3), {}, "with their faces"),
+        (torch.eye(3), {"faces": [[0, 1, 3]]}, "pick among"),
+        (torch.ones(3, 3), {"faces": [[0, 1, 2]]}, "no area"),
+        (torch.eye(3), {"faces": [[0, 1, 2]], "beads": 50}, "multiple of 16"),
+    ],
+)
+def test_a_bad_shape_is_refused_by_the_differentiable_tensor(shape, options, message):
+    with pytest.raises(shear.ShearError, match=message):
+        shear.differentiable_resistance(shape, **options)
