@@ -20,14 +20,16 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
+def usable_threads() -> int:
+    """A process that is held to one thread, as our workers are, stays on one."""
+    return 1 if os.environ.get("OMP_NUM_THREADS") == "1" else usable_cores()
+
+
 def share_rows(
     kernel: Callable[..., None], rows: int, arguments: tuple[Any, ...], large: bool
 ) -> None:
-    """Call `kernel(some_rows, *arguments)` for all `rows`; on all cores if the job is `large`.
-
-    A process that is held to one thread, as our workers are, stays on one.
-    """
-    cores = usable_cores() if large and os.environ.get("OMP_NUM_THREADS") != "1" else 1
+    """Call `kernel(some_rows, *arguments)` for all `rows`; on all cores if the job is `large`."""
+    cores = usable_threads() if large else 1
     if cores == 1:
         kernel(np.arange(rows), *arguments)
         return

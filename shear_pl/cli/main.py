@@ -69,15 +69,15 @@ def predict(
     hydration: flags.Hydration = 1.1,
 ) -> None:
     """Give the resistance tensor of each particle, and what follows from it."""
+    from shear_pl.cli.pipeline import Pipeline
     from shear_pl.cli.predict import run
     from shear_pl.physics.conditions import conditions
-    from shear_pl.predict import predictor
 
     with _one_message():
         options = flags.reading_options(context.params)
         given = conditions(**flags.fluid_settings(context.params))
-        solve = predictor(method, tolerance, weights, strain)
-        raise typer.Exit(run(paths, options, solve, given, output, as_json))
+        pipeline = Pipeline(options, given, method, tolerance, weights, strain)
+        raise typer.Exit(run(paths, pipeline, output, as_json))
 
 
 @app.command()
@@ -150,7 +150,7 @@ def simulate(
 
 @contextmanager
 def _one_message() -> Iterator[None]:
-    from shear_pl.cli.predict import say
+    from shear_pl.cli.pipeline import say
 
     try:
         yield

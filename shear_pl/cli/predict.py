@@ -4,19 +4,16 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from shear_pl import _progress, readers
-from shear_pl._system import atomic_path, usable_cores
+from shear_pl import _progress
+from shear_pl._system import atomic_path
 from shear_pl.cli.inputs import Source, sources
+from shear_pl.cli.pipeline import Pipeline, say
 from shear_pl.errors import ShearError
 from shear_pl.geometry.particle import Particle
-from shear_pl.physics.conditions import Conditions
-from shear_pl.physics.quantities import describe, require_size
-from shear_pl.predict import Predictor
-from shear_pl.readers.options import NotAParticleError, Options
 from shear_pl.report import page, records, terminal
 from shear_pl.report.records import Record
 from shear_pl.report.spool import Spool
@@ -26,25 +23,21 @@ _SAVE_EVERY = 2.0  # seconds
 _TOO_MANY = f"a page takes up to {page.MOST_PARTICLES:,} particles. Write a .csv file instead."
 
 
-def say(message: str) -> None:
-    _progress.say(records.printable(message))
-
-
 class Results:
     """The finished records, saved as they come so that an interruption loses none."""
 
     def __init__(self, output: Path | None, inputs: Sequence[Source]) -> None:
-        self.records, self.failures = Spool(), 0
+        self.records, self.failures, self._saved = Spool(), 0, 0
         self._output, self._pictures = output, dict[int, dict[str, Any]]()
         self._suffix = output.suffix.lower() if output else ""
-        self._next_save = 0.0
+        self.is_page, self._next_save = self._suffix == ".html", 0.0
         if output is not None:
             _check_output(output, inputs)
 
     def add(self, record: Record, particle: Particle | None = None) -> None:
-        if self._suffix == ".html" and len(self.records) == page.MOST_PARTICLES:
+        if self.is_page and len(self.records) == page.MOST_PARTICLES:
             raise ShearError(_TOO_MANY)
-        if particle and self._suffix == ".html" and len(self._pictures) < page.MOST_PICTURES:
+        if particle and self.is_page and len(self._pictures) < page.MOST_PICTURES:
             self._pictures[len(self.records)] = page.picture(particle)
         self.records.append(record)
         if "error" in record:
@@ -58,12 +51,15 @@ class Results:
         if self._output is None or (only_if_due and start < self._next_save):
             return
         # An earlier output is worth more than one with no result in it.
+        if self._saved == len(self.records) > 0:
+            return
         if self._output.exists() and self.failures == len(self.records):
             return
-        if self._suffix == ".html":
+        if self.is_page:
             page.write_page(list(self.records), self._pictures, self._output)
         else:
             _WRITERS[self._suffix](self.records, self._output)
+        self._saved = len(self.records)
         self._next_save = start + max(_SAVE_EVERY, 20 * (time.monotonic() - start))
 
 
@@ -85,63 +81,16 @@ def _check_output(output: Path, inputs: Sequence[Source]) -> None:
     probe.unlink()
 
 
-def _particles(
-    source: Source, options: Options, given: Conditions | None
-) -> Iterator[Particle | Record]:
-    try:
-        entries = readers.read(source.path, options, source.name)
-    except ShearError as error:
-        if isinstance(error, NotAParticleError) and not source.named:
-            say(f"Skipped {error}")
-        else:
-            yield records.failure(source.name, error)
-        return
-    for entry in entries:
-        try:
-            particle = entry.build()
-            require_size(particle, given)
-            yield particle
-        except ShearError as error:
-            yield records.failure(entry.name, error)
-
-
-def _finish(
-    batch: list[Particle | Record], predict: Predictor, given: Conditions | None, results: Results
-) -> None:
-    outcomes = iter(predict([item for item in batch if isinstance(item, Particle)]))
-    for item in batch:
-        if not isinstance(item, Particle):
-            results.add(item)
-        elif isinstance(outcome := next(outcomes), ShearError):
-            results.add(records.failure(item.name, outcome))
-        else:
-            results.add(describe(item, outcome, given), item)
-    batch.clear()
-
-
-def run(
-    paths: Sequence[Path],
-    options: Options,
-    predict: Predictor,
-    given: Conditions | None,
-    output: Path | None,
-    as_json: bool,
-) -> int:
+def run(paths: Sequence[Path], pipeline: Pipeline, output: Path | None, as_json: bool) -> int:
     """Predict, print and save, and return the exit status."""
     inputs = sources(paths)
     results, interrupted = Results(output, inputs), False
-    batch: list[Particle | Record] = []
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a scheduler's time limit sends
     try:
         with _progress.progress("files", len(inputs), quiet=len(inputs) == 1) as advance:
-            for source in inputs:
-                for item in _particles(source, options, given):
-                    if len(batch) >= 2 * usable_cores():
-                        _finish(batch, predict, given, results)
-                        results.save(only_if_due=True)
-                    batch.append(item)
-                advance(1)
-            _finish(batch, predict, given, results)
+            for finished in pipeline.run(inputs, advance, need_particles=results.is_page):
+                results.add(*finished)
+                results.save(only_if_due=True)
     except KeyboardInterrupt:
         interrupted = True
         say(f"Interrupted. The {len(results.records):,} finished results are kept.")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from shear_pl._progress import progress
-from shear_pl.cli.predict import say
+from shear_pl.cli.pipeline import say
 from shear_pl.errors import ShearError
 from shear_pl.geometry.particle import Particle
 from shear_pl.predict.simulation import Frame, Simulation

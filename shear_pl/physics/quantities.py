@@ -56,7 +56,7 @@ def describe(particle: Particle, result: Resistance, given: Conditions | None) -
     if particle.area != result.area:
         raise ShearError(f"{particle.name}: the result is another particle's; pass its own.")
     matrix, origin = result.matrix, result.origin
-    axes, lengths = principal_axes(particle._surface.mesh.corners)
+    axes, lengths = principal_axes(particle._surface.mesh)
     shape = None
     if result.volume is not None:
         shape = Descriptors(np.array(result.volume), np.array(result.area), lengths)

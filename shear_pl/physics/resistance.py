@@ -1,6 +1,7 @@
 """The result of a prediction."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -50,7 +51,7 @@ class Resistance:
         """Rotation, (3, 3), length^3."""
         return self.matrix[3:, 3:]
 
-    @property
+    @cached_property
     def hydrodynamic_radius(self) -> float:
         """That of the sphere which diffuses as fast, coupling included."""
         return observables.hydrodynamic_radius(self.matrix)

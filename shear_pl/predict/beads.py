@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from shear_pl._system import usable_cores
+from shear_pl._arrays import Array
+from shear_pl._system import usable_threads
 from shear_pl.errors import ShearError
 from shear_pl.geometry.particle import Particle
 from shear_pl.geometry.surface import HarmonicSurface
@@ -50,7 +51,7 @@ def bead_predictor(
             matrices[pending], errors[pending] = found, estimates[:, int(strain)] + meshing[pending]
         return list(map(finish, particles, matrices[:, :size, :size], errors.tolist()))
 
-    def finish(particle: Particle, matrix: np.ndarray, error: float) -> Outcome:
+    def finish(particle: Particle, matrix: Array, error: float) -> Outcome:
         if not error < 1:
             return ShearError(
                 f"{particle.name}: it is too unlike the bead model's training shapes. Use the "
@@ -63,9 +64,9 @@ def bead_predictor(
 
     def predict(particles: Sequence[Particle]) -> list[Outcome]:
         tasks = [particles[start : start + _TASK] for start in range(0, len(particles), _TASK)]
-        if len(tasks) < 2 or usable_cores() == 1:
+        if len(tasks) < 2 or usable_threads() == 1:
             return [outcome for task in tasks for outcome in predict_task(task)]
-        with ThreadPoolExecutor(usable_cores()) as pool:
+        with ThreadPoolExecutor(usable_threads()) as pool:
             return [outcome for outcomes in pool.map(predict_task, tasks) for outcome in outcomes]
 
     return predict

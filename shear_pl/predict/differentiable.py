@@ -7,6 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from shear_pl._arrays import Array
 from shear_pl.errors import ShearError, require_integer
 from shear_pl.geometry import harmonics
 from shear_pl.geometry.checks import checked_mesh, finite_numbers
@@ -70,7 +71,7 @@ def differentiable_resistance(
     return matrix if strain else matrix[:6, :6]
 
 
-def _mesh(shape: Tensor, faces: Any) -> tuple[Tensor, np.ndarray]:
+def _mesh(shape: Tensor, faces: Any) -> tuple[Tensor, Array]:
     if not isinstance(shape, Tensor) or shape.dtype not in (torch.float32, torch.float64):
         raise ShearError("the shape must be a torch tensor in float32 or float64.")
     values = shape.detach().cpu().numpy()

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from shear_pl._system import usable_cores
+from shear_pl._system import usable_threads
 from shear_pl.errors import ShearError
 from shear_pl.geometry.particle import Particle
 from shear_pl.physics.tensor import rescale
@@ -46,7 +46,7 @@ def solver_predictor(
     def predict(particles: Sequence[Particle]) -> list[Outcome]:
         if method == "rss":  # torch spreads each solve over the cores
             return [predict_one(particle) for particle in particles]
-        pool = ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS))
+        pool = ThreadPoolExecutor(min(usable_threads(), _MOST_THREADS))
         try:
             with threadpool_limits(1, "blas"):
                 return list(pool.map(predict_one, particles))

@@ -19,7 +19,7 @@ from shear_pl.physics.tensor import move_origin, rescale, rotate
 
 def correlation(law: Callable[..., Array], particle: Particle) -> Array:
     """One friction for every direction. A drag law says nothing of B or C, which are NaN."""
-    lengths = principal_axes(particle._surface.mesh.corners)[1]
+    lengths = principal_axes(particle._surface.mesh)[1]
     shape = Descriptors(np.array(particle.volume), np.array(particle.area), lengths)
     matrix = np.full((6, 6), np.nan)
     matrix[:3, :3] = 3 * np.pi * shape.diameter * law(shape) * np.eye(3)

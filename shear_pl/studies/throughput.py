@@ -11,7 +11,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from shear_pl._arrays import Array
-from shear_pl._system import usable_cores
+from shear_pl._system import usable_threads
 from shear_pl.errors import require_integer
 from shear_pl.geometry.mesh import Mesh
 from shear_pl.geometry.particle import Particle
@@ -37,7 +37,7 @@ def _against_bem(meshes: Sequence[Mesh], batch: int, repeats: int) -> Table:
     particles = [Particle.from_mesh(mesh.vertices, mesh.faces) for mesh in meshes]
     truth = np.array([result.matrix for result in resistance(particles, "bem", 0.005)])
     whole = best_time(partial(resistance, particles, "bem"), 1) / len(particles)
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(usable_cores()) as pool:
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(usable_threads()) as pool:
         bare = best_time(lambda: list(pool.map(_one_solve, particles)), repeats) / len(particles)
     many = [particles[k % len(particles)] for k in range(batch)]
     rows: list[list[object]] = [["bem, one solve", 1e3 * bare], ["bem, as a method", 1e3 * whole]]
@@ -93,7 +93,7 @@ def run(
         compensated_mesh(paper.sample(_FIRST_SEED + k).coefficients, 3) for k in range(shapes)
     ]
     tables = {
-        f"Meshes of 1,280 triangles, on {usable_cores()} cores": _against_bem(
+        f"Meshes of 1,280 triangles, on {usable_threads()} cores": _against_bem(
             meshes, batch, repeats
         ),
         "shear predict": _commands(meshes, files, scan_subdivisions),

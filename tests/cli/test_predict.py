@@ -107,6 +107,19 @@ def test_every_output_format_holds_the_same_numbers(predict, tmp_path):
     assert len(list((tmp_path / "results").iterdir())) == 3
 
 
+def test_workers_and_a_spool_on_disk_change_no_result(predict, tmp_path, monkeypatch):
+    for k in range(40):
+        write(tmp_path / f"{k:02}.obj", obj_text(box([1, 2, 1 + k])) if k != 7 else "")
+    alone = predict(".", "--json")
+    monkeypatch.setattr("shear_pl.cli.pipeline._MANY_FILES", 10)
+    monkeypatch.setattr("shear_pl.report.spool._IN_MEMORY", 5000)
+    shared = predict(".", "--json")
+    assert (shared.exit_code, len(json.loads(shared.stdout))) == (1, 41)
+    for one, other in zip(json.loads(shared.stdout), json.loads(alone.stdout), strict=True):
+        assert one["name"] == other["name"]
+        np.testing.assert_allclose(one.get("C", 0), other.get("C", 0), rtol=1e-9, atol=1e-9)
+
+
 def test_file_names_stay_text(predict, tmp_path):
     names = ["=1+1.obj", "[red]a\x1b[2Jb.obj", os.fsdecode(b"caf\xe9.obj")]
     for name in names:

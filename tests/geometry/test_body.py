@@ -109,3 +109,17 @@ def test_a_convex_bodys_mean_shadow_is_a_quarter_of_its_area():
 def test_bad_arrays_are_refused(make, message):
     with pytest.raises(shear.ShearError, match=message):
         make()
+
+
+def test_a_tidy_mesh_gets_the_same_body_by_the_quick_way_and_the_long_one(monkeypatch):
+    corners = solids.helix(1, 2, 1.5, 0.3).corners * 1e-6 + 1e-4
+    soup = corners.reshape(-1, 3), np.arange(corners.size // 3).reshape(-1, 3)
+    with monkeypatch.context() as patch:
+        patch.delattr("shear_pl.geometry.body._find_shells")
+        quick = shear.Particle.from_mesh(*soup)
+    monkeypatch.setattr("shear_pl.geometry.tidy.is_one_shell", lambda faces: False)
+    long = shear.Particle.from_mesh(*soup)
+    np.testing.assert_array_equal(quick.faces, long.faces)
+    assert (quick.area / long.area, quick.volume / long.volume) == pytest.approx((1, 1))
+    np.testing.assert_allclose(quick.origin, long.origin)
+    np.testing.assert_allclose(quick._surface.volume_centre, long._surface.volume_centre)

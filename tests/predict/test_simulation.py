@@ -36,7 +36,9 @@ def test_a_spheroid_tumbles_with_jefferys_period(ratio, method, error):
         particle(solids.ellipsoid([ratio, 1, 1], 3), unit="um"),
         2 * np.pi * (ratio + 1 / ratio),
     )
-    simulation = shear.Simulation(body, shear.resistance(body, method, strain=True), **LIQUID, flow=SHEAR)
+    simulation = shear.Simulation(
+        body, shear.resistance(body, method, strain=True), **LIQUID, flow=SHEAR
+    )
     paths = simulation.run(0.6 * period, frames=600)
     x, y, _ = turn(paths, [1, 0, 0])[:, 0].T
     assert 2 * np.interp(np.pi, -np.unwrap(np.arctan2(y, x)), paths.times) == pytest.approx(
