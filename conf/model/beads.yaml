@@ -10,7 +10,8 @@ model:
   width: 64
   layers: 3
 trainer:
-  max_epochs: 80
+  max_epochs: 120
+  check_val_every_n_epoch: 4
 callbacks: # these two read harmonics
   equivariance: null
   correlations: null

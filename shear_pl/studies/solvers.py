@@ -52,10 +52,23 @@ def _worst(matrix: Array, truth: Array) -> list[float]:
     return list((100 * errors.max(1)).tolist())
 
 
-def _disagreement(seed: int, subdivisions: int, tolerance: float) -> list[float]:
-    mesh = canonical_mesh(relaxed_mesh(paper.sample(seed).coefficients, subdivisions))
+def _disagreement(mesh: Mesh, tolerance: float) -> list[float]:
     ours = bem.solve(mesh, tolerance).matrix
     return list((100 * block_errors(ours, rss.solve(mesh, rss.PAPER_EXTRAPOLATION))).tolist())
+
+
+def _on_one_mesh(seeds: Sequence[int], subdivisions: int, tolerance: float) -> Table:
+    """The last two rows are one polyhedron, so what changes between them is rss's own error."""
+
+    def rough(seed: int, level: int) -> Mesh:
+        return canonical_mesh(relaxed_mesh(paper.sample(seed).coefficients, level))
+
+    meshes = [(str(seed), rough(seed, subdivisions)) for seed in seeds]
+    for seed in seeds[:1]:
+        coarse = rough(seed, max(subdivisions - 1, 1))
+        meshes += [(f"{seed}, coarser", coarse), ("the same, quartered", coarse.subdivided())]
+    rows = [[name, len(mesh.faces), *_disagreement(mesh, tolerance)] for name, mesh in meshes]
+    return ["seed", "faces", "A (%)", "B (%)", "C (%)"], rows
 
 
 def run(
@@ -79,11 +92,10 @@ def run(
         semi_axes = np.array([1, 1, ratio]) / np.cbrt(ratio)
         matrix = labeller(harmonics.ellipsoid(semi_axes))
         rss_rows.append([float(ratio), *_worst(matrix, exact.ellipsoid(semi_axes))])
-    gaps = [[seed, *_disagreement(seed, rss_subdivisions, tolerance)] for seed in rough_seeds]
     worst = ["worst of A (%)", "worst of C (%)"]
     tables: dict[str, Table] = {
         f"bem at tolerance {tolerance}": (["body", *worst, "estimate (%)", "seconds"], bem_rows),
-        "bem against extrapolated rss, on one mesh": (["seed", "A (%)", "B (%)", "C (%)"], gaps),
+        "bem against extrapolated rss, on one mesh": _on_one_mesh(rough_seeds, rss_subdivisions, tolerance),
         "rss on spheroids, epsilon 0.005": (["polar / equatorial radius", *worst], rss_rows),
     }
     publish("solvers", tables, output_dir)

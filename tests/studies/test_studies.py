@@ -63,7 +63,7 @@ def test_the_speed_study_reports_ratios_of_its_own_times(tmp_path):
 
 
 def test_the_solver_study(tmp_path):
-    bem, (both,), rss = study(tmp_path, "solvers")
+    bem, (both, *_), rss = study(tmp_path, "solvers")
     assert max(row["worst of C (%)"] for row in bem + rss) < 3
     assert both["A (%)"] < 3
 

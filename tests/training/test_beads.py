@@ -20,7 +20,7 @@ def test_the_bead_model_learns_and_its_weights_predict(families_path, tmp_path):
     settings = [f"data.path={families_path}", f"run_dir={tmp_path}", "data.without=[ring]"]
     settings += [
         "trainer.max_epochs=25",
-        "+trainer.check_val_every_n_epoch=25",
+        "trainer.check_val_every_n_epoch=25",
         "optimizer.lr=0.01",
     ]
     made = load_beads(train(compose("train", "model=beads", *QUICK, *settings))).file.header

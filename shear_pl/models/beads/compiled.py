@@ -62,10 +62,10 @@ class CompiledBeads:
         )
         # The kernels trust these sizes.
         inputs, outputs = np.transpose([layer.shape for layer in self._layers]) - [[1], [0]]
-        whole, doubts = kernels.INVARIANTS, kernels.DOUBTS
+        whole, hidden = kernels.INVARIANTS, outputs[1]
         if (
             [*inputs[:4], *outputs[:3], outputs[-1]]
-            != [whole, whole, doubts, whole, whole, doubts, doubts, kernels.OUTPUTS]
+            != [whole, whole, hidden, whole, whole, hidden, kernels.DOUBTS, kernels.OUTPUTS]
             or (inputs[4:] != outputs[3:-1]).any()
             or (outputs % 8).any()
             or np.triu(state["whitening.weight"], 1).any()

@@ -13,6 +13,7 @@ from shear_pl.models.beads.kernels import BLOB, INVARIANTS, N_ROOTS, N_TENSORS, 
 from shear_pl.models.beads.reference import Features
 from shear_pl.physics.strain import GRADIENTS
 
+_DOUBT_WIDTH = 32
 _RIDGE = 1e-3  # of the whitening, so that it does not magnify rounding
 
 
@@ -44,7 +45,7 @@ class Beads(nn.Module):
             raise ShearError(f"model.width is {width}; give a multiple of 8.")
         self.architecture: dict[str, Any] = {"width": width, "layers": layers}
         self.whitening = nn.Linear(INVARIANTS, INVARIANTS).requires_grad_(False)
-        self.doubt = _layers(INVARIANTS, kernels.DOUBTS, kernels.DOUBTS)
+        self.doubt = _layers(INVARIANTS, _DOUBT_WIDTH, kernels.DOUBTS)
         self.bead = _layers(INVARIANTS, *[width] * layers, kernels.OUTPUTS)
         with torch.no_grad():  # start from plain regularised Stokeslets
             nn.init.eye_(self.whitening.weight)
