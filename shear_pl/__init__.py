@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from shear_pl.physics.quantities import quantities
     from shear_pl.physics.resistance import Resistance
     from shear_pl.predict import resistance
+    from shear_pl.predict.degree import required_degree
     from shear_pl.predict.differentiable import differentiable_resistance
     from shear_pl.predict.simulation import Simulation
     from shear_pl.readers import load, load_all
@@ -31,6 +32,7 @@ __all__ = [
     "load_all",
     "quantities",
     "random_particle",
+    "required_degree",
     "resistance",
 ]
 
@@ -39,6 +41,7 @@ _HOMES = {
     "Resistance": "physics.resistance",
     "quantities": "physics.quantities",
     "resistance": "predict",
+    "required_degree": "predict.degree",
     "Simulation": "predict.simulation",
     "differentiable_resistance": "predict.differentiable",
     "random_particle": "shapes.families",

@@ -23,6 +23,13 @@ def require_positive(name: str, value: object, *, or_zero: bool = False) -> None
         raise ShearError(f"{name} is {value!r}; give a positive number{' or 0' * or_zero}.")
 
 
+def require_fraction(name: str, value: float) -> None:
+    """Refuse a setting that is not between 0 and 1."""
+    require_positive(name, value)
+    if value >= 1:
+        raise ShearError(f"{name} is {value:g}; give a fraction, such as 0.01 for 1 %.")
+
+
 def require_choice(name: str, value: object, choices: Collection[str]) -> None:
     """Refuse a setting that is not one of `choices`."""
     if not isinstance(value, str) or value not in choices:

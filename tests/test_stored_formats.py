@@ -89,6 +89,7 @@ def test_the_public_names_stay():
         "load",
         "load_all",
         "quantities",
+        "required_degree",
         "resistance",
     ):
         assert callable(getattr(shear, name))

@@ -45,6 +45,9 @@ def predict(
     tolerance: flags.Tolerance = 0.01,
     weights: flags.Weights = None,
     strain: Annotated[bool, typer.Option("--strain", help="Add the coupling to strain.")] = False,
+    required_degree: Annotated[
+        bool, typer.Option("--required-degree", help="Add the degree that meets the tolerance.")
+    ] = False,
     as_json: flags.Json = False,
     output: Annotated[Path | None, flags.output("Write a .csv, .json, .npz or .html.")] = None,
     fluid: flags.Fluid = None,
@@ -76,7 +79,7 @@ def predict(
     with _one_message():
         options = flags.reading_options(context.params)
         given = conditions(**flags.fluid_settings(context.params))
-        pipeline = Pipeline(options, given, method, tolerance, weights, strain)
+        pipeline = Pipeline(options, given, method, tolerance, weights, strain, required_degree)
         raise typer.Exit(run(paths, pipeline, output, as_json))
 
 

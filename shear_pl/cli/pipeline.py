@@ -34,6 +34,7 @@ class Pipeline:
     tolerance: float
     weights: str | None
     strain: bool
+    required_degree: bool
 
     def __post_init__(self) -> None:
         self._predictor()  # checks the settings
@@ -96,4 +97,15 @@ class Pipeline:
             elif isinstance(outcome := next(outcomes), ShearError):
                 yield records.failure(item.name, outcome), None
             else:
-                yield describe(item, outcome, self.given), item
+                yield self._with_degree(describe(item, outcome, self.given), item), item
+
+    def _with_degree(self, record: Record, particle: Particle) -> Record:
+        if not self.required_degree:
+            return record
+        from shear_pl.predict.degree import required_degree
+
+        try:
+            return record | {"required_degree": required_degree(particle, self.tolerance)}
+        except ShearError as error:
+            reason = str(error).removeprefix(f"{particle.name}: ")
+            return record | {"required_degree": None, "warnings": [*record["warnings"], reason]}

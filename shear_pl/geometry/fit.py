@@ -9,7 +9,7 @@ from shear_pl._arrays import Array
 from shear_pl.errors import ShearError
 from shear_pl.geometry import harmonics, triangles
 
-_LONGEST_EDGE = 0.207  # in the whitened frame, where the mean radius is about 1
+_LONGEST_EDGE = 0.207  # for degree 15, in the whitened frame, where the mean radius is about 1
 _CHUNK = 512
 
 
@@ -31,7 +31,7 @@ def fit_harmonics(corners: Array, degree: int) -> Fit:
     whiten = (axes / np.sqrt(3 * values.clip(1e-12 * values[-1]))) @ axes.T
     round_corners = corners @ whiten
     lengths = triangles.edge_lengths(round_corners).max(1)
-    longest = _LONGEST_EDGE
+    longest = _LONGEST_EDGE * (15 / degree)
     while (np.maximum(lengths / longest, 1) ** 1.6 - 1).sum() > 200_000:
         longest *= 1.19  # many slivers: they lie close enough together to stay longer
     round_corners = triangles.refine(round_corners, longest)[0]
@@ -50,7 +50,7 @@ def fit_harmonics(corners: Array, degree: int) -> Fit:
 
     # Solid angles make the harmonics nearly orthonormal, so projecting what is left over a few
     # times solves the least-squares problem.
-    kept = list(tables()) if len(points) < 50_000 else None
+    kept = list(tables()) if len(points) * (degree + 1) ** 2 < 12_800_000 else None
     coefficients, gaps = np.zeros((3, (degree + 1) ** 2)), np.empty_like(points)
     for _ in range(3):
         update = np.zeros_like(coefficients)
@@ -67,8 +67,8 @@ def fit_harmonics(corners: Array, degree: int) -> Fit:
 
 def envelope_gap(points: Array, coefficients: Array) -> float:
     """The mean distance between the outermost tangent planes of `points` (n, 3) and of a fit."""
-    views = harmonics.grid(1, 8)
-    fitted = harmonics.grid(harmonics.degree_of(coefficients), 32).synthesise(coefficients).T
+    views, degree = harmonics.grid(1, 8), harmonics.degree_of(coefficients)
+    fitted = harmonics.grid(degree, max(32, 2 * degree)).synthesise(coefficients).T
     mesh_reach, fit_reach = (
         np.max(
             [(part @ views.directions.T).max(0) for part in np.array_split(p, len(p) // 2048 + 1)],

@@ -12,6 +12,7 @@ from shear_pl.geometry.body import Body
 from shear_pl.geometry.fit import envelope_gap, fit_harmonics
 from shear_pl.geometry.mesh import Mesh
 from shear_pl.geometry.surface import HarmonicSurface
+from shear_pl.models import truncation
 from shear_pl.physics.tensor import move_origin, rescale, rotate
 
 DEGREE = 15
@@ -62,24 +63,36 @@ def prepare(surface: Body | HarmonicSurface) -> Prepared:
         if not surface.coefficients[:, (DEGREE + 1) ** 2 :].any():
             with suppress(ShearError):
                 return _posed(surface, surface.centroid, None)
-    elif surface.part_count > 1 or not surface.mesh.solid:
-        raise ShearError("it is not a single closed surface")
+    else:
+        require_one_solid(surface)
     return prepare_mesh(surface.mesh, surface.centroid)
+
+
+def require_one_solid(body: Body) -> None:
+    if body.part_count > 1 or not body.mesh.solid:
+        raise ShearError("it is not a single closed surface")
 
 
 def prepare_mesh(mesh: Mesh, origin: Array) -> Prepared:
     """Fit a solid mesh whose tensor is wanted about `origin`."""
-    fit = fit_harmonics(mesh.corners - origin, DEGREE)
+    surface, residual, fit_error = fitted(mesh, origin, DEGREE)
+    if not residual <= _MOST_RESIDUAL:
+        raise ShearError(f"harmonics to degree {DEGREE} miss it by {residual:.0%} of its radius")
+    return replace(_posed(surface, np.zeros(3), residual), fit_error=fit_error)
+
+
+def fitted(mesh: Mesh, origin: Array, degree: int) -> tuple[HarmonicSurface, float, float]:
+    """An aligned fit about `origin`, its residual in radii, and the most it changes the tensor."""
+    fit = fit_harmonics(mesh.corners - origin, degree)
     if fit.overhang > _MOST_OVERHANG:
         raise ShearError(f"it overhangs itself in {fit.overhang:.0%} of all directions")
     surface = HarmonicSurface(fit.coefficients).aligned()
     residual = fit.residual / surface.radius
-    if not residual <= _MOST_RESIDUAL:
-        raise ShearError(f"harmonics to degree {DEGREE} miss it by {residual:.0%} of its radius")
+    by_bumps = truncation.error_bound(truncation.unseen_power(degree, residual))
     # Edges and spikes that a fit rounds off set the drag, though they have little area. C grows
     # as the cube of the size, and the fluid feels about half of a change in the envelope.
-    fit_error = 1.5 * envelope_gap(mesh.vertices - origin, fit.coefficients) / surface.radius
-    return replace(_posed(surface, np.zeros(3), residual), fit_error=fit_error)
+    by_edges = 1.5 * envelope_gap(mesh.vertices - origin, fit.coefficients) / surface.radius
+    return surface, residual, max(float(by_bumps), by_edges)
 
 
 def _posed(surface: HarmonicSurface, origin: Array, residual: float | None) -> Prepared:

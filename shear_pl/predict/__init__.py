@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, overload
 
-from shear_pl.errors import ShearError, require_choice, require_positive
+from shear_pl.errors import ShearError, require_choice, require_fraction
 from shear_pl.geometry.particle import Particle
 from shear_pl.physics.resistance import Resistance
 from shear_pl.predict.outcome import Outcome
@@ -22,9 +22,7 @@ def predictor(
 ) -> Predictor:
     """Check the settings, and return a function that gives each particle's result or failure."""
     require_choice("the method", method, METHODS)
-    require_positive("the tolerance", tolerance)
-    if tolerance >= 1:
-        raise ShearError(f"the tolerance is {tolerance:g}; give a fraction, such as 0.01 for 1 %.")
+    require_fraction("the tolerance", tolerance)
     if method == "shear":
         if strain:
             raise ShearError("SHEAR gives no strain coupling; choose the method auto with it.")

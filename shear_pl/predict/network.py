@@ -40,7 +40,7 @@ def network_predictor(
         particle: Particle, shape: domain.Prepared, matrix: Array, estimate: float
     ) -> Outcome:
         if shape.fit_error > _MOST_FIT_ERROR:
-            return _refusal(particle, "harmonics cannot follow its edges or spikes")
+            return _refusal(particle, f"degree {domain.DEGREE} cannot follow its bumps or edges")
         if not shape.familiar:
             gap, slack = _cross_check(shape.coefficients, matrix)
             # Weights that admit to being poor are not refused for it.

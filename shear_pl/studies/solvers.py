@@ -95,7 +95,9 @@ def run(
     worst = ["worst of A (%)", "worst of C (%)"]
     tables: dict[str, Table] = {
         f"bem at tolerance {tolerance}": (["body", *worst, "estimate (%)", "seconds"], bem_rows),
-        "bem against extrapolated rss, on one mesh": _on_one_mesh(rough_seeds, rss_subdivisions, tolerance),
+        "bem against extrapolated rss, on one mesh": _on_one_mesh(
+            rough_seeds, rss_subdivisions, tolerance
+        ),
         "rss on spheroids, epsilon 0.005": (["polar / equatorial radius", *worst], rss_rows),
     }
     publish("solvers", tables, output_dir)

@@ -12,6 +12,7 @@ from shear_pl._system import usable_cores
 from shear_pl.errors import require_integer
 from shear_pl.geometry import harmonics
 from shear_pl.geometry.surface import HarmonicSurface, compensated_mesh
+from shear_pl.models import truncation
 from shear_pl.physics.tensor import block_errors
 from shear_pl.shapes import spectral
 from shear_pl.shapes.draws import Draws
@@ -55,6 +56,17 @@ def truncation_errors(degrees: Sequence[int], subdivisions: int, index: int) -> 
     levels = [max(1, subdivisions - (degree <= 15) - (degree < 8)) for degree in degrees]
     matrices = [_solve(_cut(series, d), level) for d, level in zip(degrees, levels, strict=True)]
     return block_errors(np.array(matrices), truth)[:, ::2]
+
+
+def discarded_powers(degrees: Sequence[int], index: int) -> Array:
+    """What the lookup reads, (degrees,), of each cut of shape `index`."""
+    series = _series(index)
+    tails = [series * (harmonics.degrees(spectral.DEGREE) > degree) for degree in degrees]
+    if is_radial(index):
+        whole = HarmonicSurface(harmonics.radial_to_cartesian(series))
+        tails = [harmonics.radial_to_cartesian(tail) / whole.radius for tail in tails]
+        series = whole.canonical()
+    return truncation.weighted_power(np.array(tails), series)
 
 
 def mesh_error(subdivisions: int, index: int) -> Array:

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from shear_pl.models import truncation
 from shear_pl.studies import figures, paper_figures
 from shear_pl.studies.output import Table, publish
-from shear_pl.studies.spectral import TOLERANCE, Spectra, measure
+from shear_pl.studies.spectral import TOLERANCE, Spectra, discarded_powers, measure
 
 _BANDS = {"under 5 %": 0.0, "5 to 10 %": 0.05, "10 to 20 %": 0.10, "20 % and up": 0.20}
 _ABOVE_NOISE = 0.002  # ten times what separates the meshes of a smooth shape
@@ -26,6 +27,7 @@ def run(output_dir: str, **settings: Any) -> None:
         "By RMS roughness": _by_band(found),
         "Kernels": (["degree", "K_A", "K_C", "K_C / K_A"], kernels),
         "The kernel law": _law(found),
+        "The lookup's bound": _lookup(found),
         f"Change on four times the panels, {len(found.mesh_errors)} shapes (%)": (
             ["", "A", "C"],
             [["median", *mesh[0].tolist()], ["worst", *mesh[1].tolist()]],
@@ -93,6 +95,20 @@ def _law(found: Spectra) -> Table:
         "median",
         "90th",
     ], rows
+
+
+def _lookup(found: Spectra) -> Table:
+    """Even shapes give the constants of `truncation`, and odd ones test those that it has."""
+    powers = np.array([discarded_powers(found.degrees.tolist(), k) for k in found.indices.tolist()])
+    errors = found.errors.max(2)
+    telling, even = errors > _ABOVE_NOISE, (found.indices % 2 == 0)[:, None]
+    x, y = np.log(powers[telling & even]), np.log(errors[telling & even])
+    exponent = np.polyfit(x, y, 1)[0]
+    factor = np.exp(np.quantile(y - exponent * x, truncation.COVERAGE))
+    ratios = truncation.error_bound(powers[telling & ~even]) / errors[telling & ~even]
+    header = ["factor", "exponent", "cuts tested", "within the bound (%)", "median bound / error"]
+    tested = [len(ratios), float(100 * (ratios >= 1).mean()), float(np.median(ratios))]
+    return header, [[float(factor), float(exponent), *tested]]
 
 
 def _figure(found: Spectra) -> Figure:
