@@ -21,7 +21,7 @@ demo: install
 	$(BIN)/shear predict examples/grain.obj --unit um --fluid air --density 2650
 
 test: install
-	$(BIN)/python -m pytest
+	OMP_WAIT_POLICY=passive $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .

@@ -100,7 +100,7 @@ def test_a_list_in_gives_a_list_out_in_order(method):
     balls = [shear.Particle.from_harmonics(harmonics.ellipsoid([r] * 3)) for r in (3, 1, 2)]
     results = shear.resistance(iter(balls), method)
     assert [r.hydrodynamic_radius for r in results] == pytest.approx([3, 1, 2], rel=0.005)
-    assert {r.method for r in results} == {"bem" if method == "auto" else method}
+    assert {r.method for r in results} == {"beads" if method == "auto" else method}
     assert shear.resistance([], method) == []
 
 
@@ -111,7 +111,7 @@ def test_a_list_in_gives_a_list_out_in_order(method):
         ({"tolerance": 0}, "positive"),
         ({"tolerance": np.nan}, "positive"),
         ({"tolerance": 5}, "fraction"),
-        ({"weights": "shear"}, "uses no weights"),
+        ({"method": "bem", "weights": "shear"}, "uses no weights"),
         ({"method": "shear", "weights": "mlp"}, "no tensor"),
         ({"method": "shear", "weights": "absent"}, "no such weights"),
     ],
