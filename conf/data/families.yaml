@@ -6,7 +6,7 @@ seed: 1 # picks the shapes
 batch_size: 32 # over all devices, at 64 beads
 limit: null # train on the first rows only
 beads: [16, 32, 48, 80, 128, 192]
-variants: 10 # ways to cut each mesh into 64 patches
+variants: 16 # ways to cut each mesh into 64 patches
 without: [] # families to leave out
 
 builder:

@@ -169,7 +169,7 @@ def _pad(places: Array, n: int) -> None:
 
 
 @kernel
-def _thinned(places: Array, rest: Array, count: int) -> Array:
+def _thinned(places: Array, rest: Array, count: int, variant: int) -> Array:
     """About `count` of the cells, chosen by length so that a whisker is not missed."""
     lengths = np.empty(len(rest), np.float32)
     total = 0.0
@@ -178,7 +178,7 @@ def _thinned(places: Array, rest: Array, count: int) -> Array:
         lengths[i] = math.sqrt(_dot(u, u) + _dot(v, v))
         total += lengths[i]
     spacing = total / (count - 1)
-    chosen, n, ahead = np.empty((4, count), np.float32), 0, _GOLDEN * spacing
+    chosen, n, ahead = np.empty((4, count), np.float32), 0, _GOLDEN * (variant + 1) % 1 * spacing
     for i in range(len(rest)):
         ahead -= lengths[i]
         if ahead < 0 and n < count:
@@ -203,10 +203,13 @@ def _farthest_points(places: Array, beads: int, variant: int) -> Array:
     """Centres (beads, 4), each as far as can be from those before it."""
     n = places.shape[1]
     centres, nearest = np.zeros((beads, 4), np.float32), np.full(n, 1e30, np.float32)
-    # A slight handicap for each cell settles the ties of a symmetric body.
+    # A slight handicap for each cell settles the ties of a symmetric body. Variants get a larger
+    # one, for otherwise they would all start at the same tips, and agree from there on.
     handicap, scores = np.empty(n, np.float32), np.empty(n, np.float32)
     for i in range(n):
-        handicap[i] = 1 + 2e-5 * (i * 633 & 1023)
+        handicap[i] = 1 + (2e-4 if variant else 2e-5) * (
+            (i + variant) * (633 + 194 * variant) & 1023
+        )
     last = _row(centres, 0, 0)
     if variant:
         chosen = variant * 7919 % n
@@ -309,7 +312,7 @@ def patch(
     beads = out.shape[1]
     places, rest = _measure(points, corners, bounds)
     few = len(rest) < 1.5 * _SAMPLES * beads
-    samples = places if few else _thinned(places, rest, _SAMPLES * beads)
+    samples = places if few else _thinned(places, rest, _SAMPLES * beads, variant)
     centres = _farthest_points(samples, beads, variant)
     for _ in range(_SWEEPS):
         _assign(samples, centres)
