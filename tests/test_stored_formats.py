@@ -11,10 +11,13 @@ from typer.testing import CliRunner
 
 import shear_pl as shear
 from shear_pl.cli.main import app
+from shear_pl.models.beads.compiled import load_beads
 from shear_pl.models.weights import load_weights, predict_canonical
 from shear_pl.physics.tensor import block_errors
 from shear_pl.shapes import paper
 from shear_pl.studies.sealed import read_test_split
+from shear_pl.training.mesh_data import surfaces_of
+from shear_pl.training.mesh_store import MeshStore
 from shear_pl.training.store import Store
 from shear_pl.training.train import train
 from tests.support import FIXTURES, ROOT, TINY_MODEL, compose
@@ -52,6 +55,34 @@ def test_a_checkpoint_resumes(tmp_path):
     assert resumed.provenance["validation"] == pytest.approx(
         load_weights(V1 / "run").provenance["validation"], rel=1e-4
     )
+
+
+def test_a_dataset_of_meshes_opens_whole():
+    store = MeshStore(V1 / "meshes.zarr")
+    splits = store.read("train"), store.read("val"), read_test_split(store)
+    assert [rows.family.tolist() for rows in splits] == [
+        ["paper", "polyhedron"],
+        ["paper"],
+        ["paper"],
+    ]
+    for rows in splits:
+        assert rows.meshes[-1].area == pytest.approx(4 * np.pi, rel=1e-5)
+        assert np.linalg.eigvalsh(rows.resistance).min() > 0
+
+
+def test_bead_weights_give_their_recorded_errors_and_their_checkpoint_resumes(tmp_path):
+    model, val = load_beads(V1 / "beads"), MeshStore(V1 / "meshes.zarr").read("val")
+    recorded = model.file.header["provenance"]["validation"]
+    matrices = model.predict(surfaces_of(val), 48)[0]
+    errors = block_errors(matrices[:, :6, :6], val.resistance[:, :6, :6]).mean(0)
+    assert errors == pytest.approx(list(recorded.values()), rel=1e-3)
+
+    run = shutil.copytree(V1 / "beads", tmp_path / "run")
+    (run / "weights.safetensors").unlink()
+    settings = ["model=beads", "model.width=8", "model.layers=1", "trainer.max_epochs=2"]
+    settings += ["data.beads=[16]", "data.variants=1", "data.batch_size=2", f"resume={run}"]
+    resumed = load_beads(train(compose("train", *settings, f"data.path={V1}/meshes.zarr")))
+    assert resumed.file.header["provenance"]["validation"] == pytest.approx(recorded, rel=1e-3)
 
 
 def test_results_keep_their_keys_and_columns(tmp_path):

@@ -59,6 +59,12 @@ def solve(mesh: Mesh, tolerance: float, strain: bool = False) -> Estimate:
         shape_error = _shape_error(mesh, level)
         if shape_error <= 0.75 * tolerance or faces == most:
             found = _refine(level, shape_error, tolerance)
+            crowded = level.layer.pair_count > _MAX_PAIRS
+            if found.error > tolerance and crowded and shape_error < 0.2 * tolerance:
+                # Needles have too many neighbours to be refined; fewer of them leave room.
+                level = _solve_level(_panels(decimate(mesh, faces // 4)), tolerance, strain)
+                fewer = _refine(level, _shape_error(mesh, level), tolerance)
+                return min(found, fewer, key=lambda estimate: estimate.error)
             if found.error <= tolerance or faces == most or shape_error < 0.2 * tolerance:
                 return found
         faces = min(int(faces * np.clip(shape_error / (0.6 * tolerance), 1.5, 6)), most)

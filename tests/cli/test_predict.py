@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from shear_pl.cli.main import app
 from shear_pl.geometry.mesh import box
-from tests.support import ROOT, obj_text, run_python, write
+from tests.support import ROOT, assert_close, obj_text, run_python, write
 
 CUBE = obj_text(box([2, 2, 2]))
 
@@ -55,9 +55,11 @@ def test_json_has_the_promised_keys_and_nothing_else_is_printed(predict):
         pytest.approx(24),
         [],
     )
-    np.testing.assert_allclose(record["A"], 2 * 12.7165 * np.eye(3), atol=0.1)
-    np.testing.assert_allclose(record["C"], 8 * 8.057 * np.eye(3), atol=0.5)
-    np.testing.assert_allclose([*record["B"], record["origin"]], 0, atol=0.05)
+    a, b, c = (np.array(record[block]) for block in "ABC")
+    cube = np.diag([2 * 12.7165] * 3 + [8 * 8.057] * 3)
+    assert_close(np.block([[a, b.T], [b, c]]), cube, record["error_estimate"])
+    assert record["error_estimate"] <= 0.01
+    np.testing.assert_allclose(record["origin"], 0, atol=1e-12)
     assert record["dynamic_shape_factor"] == pytest.approx(1.087, rel=0.003)
     assert {
         "error_estimate",
@@ -117,7 +119,8 @@ def test_workers_and_a_spool_on_disk_change_no_result(predict, tmp_path, monkeyp
     assert (shared.exit_code, len(json.loads(shared.stdout))) == (1, 41)
     for one, other in zip(json.loads(shared.stdout), json.loads(alone.stdout), strict=True):
         assert one["name"] == other["name"]
-        np.testing.assert_allclose(one.get("C", 0), other.get("C", 0), rtol=1e-9, atol=1e-9)
+        c = np.array(other.get("C", 0))  # beads work in float32
+        np.testing.assert_allclose(one.get("C", 0), c, rtol=0, atol=1e-6 * c.max())
 
 
 def test_file_names_stay_text(predict, tmp_path):

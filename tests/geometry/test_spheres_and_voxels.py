@@ -49,7 +49,8 @@ def test_stair_steps_do_not_bias_a_ball_twenty_voxels_across(centre):
 def test_spacing_follows_the_axes_of_the_stack():
     z, y, x = np.indices((30, 30, 30)) - 14.5
     body = shear.Particle.from_voxels(x**2 + y**2 + z**2 < 13**2, spacing=[1, 2, 3])
-    assert_close(shear.resistance(body).matrix, exact.ellipsoid([39, 26, 13]), [0.01, 0.01, 0.02])
+    result = shear.resistance(body, "bem")
+    assert_close(result.matrix, exact.ellipsoid([39, 26, 13]), [0.01, 0.01, 0.02])
 
 
 def test_cuts_and_cavities_are_reported():
