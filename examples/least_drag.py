@@ -13,7 +13,8 @@ faces = torch.tensor(sphere.faces)
 directions = torch.nn.functional.normalize(torch.tensor(sphere.vertices), dim=1)
 # The log of the radius is a polynomial in the sine of the polar angle; odd powers make points.
 powers = directions[:, :2].norm(dim=1, keepdim=True) ** torch.arange(1, 4)
-modes = torch.linalg.qr(powers - powers.mean(0))[0] * len(powers) ** 0.5
+modes = torch.linalg.qr(powers - powers.mean(0))[0]
+modes = modes / modes.abs().amax(0)  # or a small step would grow a spike at the poles
 
 
 def body(weights):
@@ -23,7 +24,7 @@ def body(weights):
 
 
 weights = torch.zeros(3, dtype=torch.float64, requires_grad=True)
-optimizer = torch.optim.SGD([weights], lr=0.5, momentum=0.5)
+optimizer = torch.optim.SGD([weights], lr=2.5, momentum=0.5)
 for step in range(31):
     drag = shear.differentiable_resistance(body(weights), faces, beads=128)[2, 2] / (6 * torch.pi)
     optimizer.zero_grad()

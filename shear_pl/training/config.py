@@ -63,10 +63,16 @@ def dataset(config: DictConfig, kind: type[StoreType]) -> StoreType:
 @contextmanager
 def _exclusive(path: Path) -> Iterator[None]:
     """Wait for the lock at `path`. A folder that cannot be written has no writer to wait for."""
-    lock = FileLock(path)
+    lock, new_folder = FileLock(path), not path.parent.exists()
     with suppress(OSError):
         lock.acquire()
     try:
         yield
+    except ShearError:
+        if new_folder:  # wrong settings leave nothing behind
+            with suppress(OSError):
+                path.unlink()
+                path.parent.rmdir()
+        raise
     finally:
         lock.release()

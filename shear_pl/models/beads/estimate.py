@@ -8,7 +8,7 @@ import numpy as np
 from shear_pl._arrays import Array
 
 LADDER = (16, 48, 128, 256)  # the bead counts that are calibrated
-_COVERAGE = 0.99  # aimed above the promised 95 %, since users' shapes differ from ours
+_COVERAGE = 0.98  # aimed above the promised 95 %, since users' shapes differ from ours
 _USUAL = 0.99  # the share of validation shapes whose novelty and stray add nothing
 _STRAY_ERROR = 0.02  # for each patch radius beyond the usual
 
