@@ -81,6 +81,14 @@ def evaluate(coefficients: Array, directions: Array) -> Array:
     return np.concatenate(parts, axis=1).T
 
 
+def mirror_signs(degree: int) -> Array:
+    """The sign (8, (degree+1)^2) that each harmonic takes when bits 0, 1, 2 reverse x, y, z."""
+    l = degrees(degree)
+    m = np.arange(len(l)) - l * (l + 1)
+    reversed_axes = np.arange(8)[:, None] >> np.arange(3) & 1
+    return 1 - 2 * (reversed_axes @ [m + (m < 0), m < 0, l + m] % 2)
+
+
 class Grid:
     """Fast transforms on `rings` Gauss-Legendre latitudes by 2 `rings` longitudes.
 

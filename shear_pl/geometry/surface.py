@@ -130,13 +130,23 @@ def compensation(degree: int, subdivisions: int) -> Array:
     return 1 + l * (l + 1) * _mean_squared_edge(subdivisions) / 16
 
 
+@lru_cache(maxsize=8)
+def _folded(subdivisions: int) -> tuple[Array, Array]:
+    """The icosphere's vertices in one octant, and where each vertex is among their 8 images."""
+    points = icosphere(subdivisions).vertices
+    _, first, own = np.unique(abs(points).round(10), True, True, axis=0)
+    return abs(points[first]), 8 * own.ravel() + (points < 0) @ [1, 2, 4]
+
+
 def compensated_mesh(coefficients: Array, subdivisions: int) -> Mesh:
     """An icosphere mesh whose flat faces straddle the surface instead of lying inside it."""
-    sphere, gain = (
-        icosphere(subdivisions),
-        compensation(harmonics.degree_of(coefficients), subdivisions),
+    degree, (octant, places) = harmonics.degree_of(coefficients), _folded(subdivisions)
+    # The harmonics cost most, and a mirror only changes their signs.
+    images = (
+        harmonics.mirror_signs(degree)[:, None] * coefficients * compensation(degree, subdivisions)
     )
-    return sphere.moved(harmonics.evaluate(coefficients * gain, sphere.vertices))
+    points = harmonics.evaluate(images.reshape(24, -1), octant).reshape(-1, 3)
+    return icosphere(subdivisions).moved(points[places])
 
 
 def relaxed_mesh(coefficients: Array, subdivisions: int, sweeps: int = 200) -> Mesh:

@@ -10,6 +10,7 @@ from shear_pl.geometry.surface import (
     HarmonicSurface,
     canonical_mesh,
     compensated_mesh,
+    compensation,
     relaxed_mesh,
 )
 from shear_pl.shapes import paper, solids
@@ -78,3 +79,14 @@ def test_fit_turns_with_the_mesh(seed):
     turn, corners = orthogonal(seed, mirror=False), box([3, 2, 1]).corners
     expected = turn @ harmonics.compose(fit_harmonics(corners, 6).coefficients, turn.T)
     np.testing.assert_allclose(fit_harmonics(corners @ turn.T, 6).coefficients, expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("subdivisions", [0, 3])
+def test_a_mesh_made_from_one_octant_has_the_series_at_every_vertex(subdivisions):
+    series = np.random.default_rng(0).normal(size=(3, 64))
+    gain, sphere = compensation(7, subdivisions), icosphere(subdivisions)
+    np.testing.assert_allclose(
+        compensated_mesh(series, subdivisions).vertices,
+        series.dot(gain[:, None] * harmonics.basis(7, sphere.vertices)).T,
+        atol=1e-11,
+    )
