@@ -26,6 +26,7 @@ _SAMPLES = 12  # cells for each patch that place the centres
 _SWEEPS = 3
 _MOST_CELLS = 400_000  # that cutting may add
 _GOLDEN = 0.6180339887
+_WHOLE = tuple(np.array([2 / 3, 18**-0.5, 24**-0.5], np.float32))  # the measures of an uncut face
 
 
 @helper
@@ -80,7 +81,7 @@ def own_frame(vertices: Array, origin: Array, size: float) -> tuple[Array, Array
 @helper
 def _oriented(points: Array, faces: Array, f: int) -> Any:
     """The indices of A, B and C, and the squares of the longest and the shortest side."""
-    i, j, k = faces[f, 0], faces[f, 1], faces[f, 2]
+    i, j, k = np.uint64(faces[f, 0]), np.uint64(faces[f, 1]), np.uint64(faces[f, 2])
     low, high = min(i, j, k), max(i, j, k)  # ties go by index, which no winding changes
     i, j, k = low, i + j + k - low - high, high
     a, b, c = _row(points, i, 0), _row(points, j, 0), _row(points, k, 0)
@@ -88,11 +89,10 @@ def _oriented(points: Array, faces: Array, f: int) -> Any:
     bc, ca, ab = _step(b, minus, c), _step(c, minus, a), _step(a, minus, b)
     first, second, third = _dot(bc, bc), _dot(ca, ca) * 1.001, _dot(ab, ab) * 1.002
     shortest = min(first, second, third)
-    if second == shortest:
-        i, j = j, i
-    elif third == shortest:
-        i, k = k, i
-    return i, j, k, max(first, second, third), shortest
+    # Arithmetic, since branches here would be mispredicted half of the time.
+    to_j = np.uint64(second == shortest) * (j - i)
+    to_k = np.uint64((third == shortest) & (second != shortest)) * (k - i)
+    return i + to_j + to_k, j - to_j, k - to_k, max(first, second, third), shortest
 
 
 @kernel
@@ -148,10 +148,12 @@ def _measure(points: Array, corners: Array, bounds: Array) -> tuple[Array, Array
         along = _step(_step(start, -one, a), half * (one + t0 + t1), b)
         normal = _cross(along, b)
         twice = math.sqrt(_dot(normal, normal)) + np.float32(1e-18)
-        taper = (s1 - s0) / (s1 + s0)
-        mean = half * (s0 + s1) * (one + taper * taper / np.float32(3))
-        spread = (s1 - s0) * math.sqrt((np.float32(3) - taper * taper) / np.float32(36))
-        width = (t1 - t0) * math.sqrt((s0 * s0 + s1 * s1) / np.float32(24))
+        mean, spread, width = _WHOLE
+        if (s1 - s0) * (t1 - t0) < one:
+            taper = (s1 - s0) / (s1 + s0)
+            mean = half * (s0 + s1) * (one + taper * taper / np.float32(3))
+            spread = (s1 - s0) * math.sqrt((np.float32(3) - taper * taper) / np.float32(36))
+            width = (t1 - t0) * math.sqrt((s0 * s0 + s1 * s1) / np.float32(24))
         places[0, cell], places[1, cell], places[2, cell] = _step(a, mean, along)
         places[3, cell] = half * twice * (s1 * s1 - s0 * s0) * (t1 - t0)
         rest[cell, 0], rest[cell, 1], rest[cell, 2] = _step(nought, one / twice, normal)
