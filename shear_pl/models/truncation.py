@@ -10,7 +10,7 @@ from shear_pl._arrays import Array
 from shear_pl.geometry import harmonics
 
 COVERAGE = 0.95
-_FACTOR, _EXPONENT = 1.5, 0.7
+_FACTOR, _EXPONENT = 1.79, 0.81
 _UNSEEN_DEGREE = 1.5  # the mean degree of what a fit misses, over the fit's own
 
 

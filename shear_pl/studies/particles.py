@@ -43,7 +43,7 @@ def run(output_dir: str, folder: str, pattern: str, weights: str, tolerance: flo
             header,
             [[name, *row] for name, row in zip(names, table.tolist(), strict=True)],
         ),
-        "Left out": (["reason"], left_out),
+        **({"Left out": (["reason"], left_out)} if left_out else {}),
         f"{len(table)} particles, {covered} within their estimate": (
             header,
             [[name, *values.tolist()] for name, values in statistics.items()],

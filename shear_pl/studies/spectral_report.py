@@ -132,6 +132,8 @@ def _figure(found: Spectra) -> Figure:
         panels[0, 2].loglog(found.kernel_degrees, found.kernels[:, k], "o-", label=f"K_{block}")
     panels[0, 0].legend(title="RMS roughness", fontsize=8)
     panels[0, 2].set(xlabel="degree", ylabel="sensitivity per unit power")
+    panels[0, 2].set_xticks(found.kernel_degrees, map(str, found.kernel_degrees))
+    panels[0, 2].set_xticks([], minor=True)
     panels[0, 2].legend()
     law = panels[1, 2]
     for name, members in (("Cartesian", ~found.radial), ("Gaussian radius", found.radial)):
