@@ -8,6 +8,7 @@ label:
   solver: { _target_: shear_pl.solvers.labellers.BemLabeller }
 labelled: 1024
 workers: [1, 2]
+repeats: 3
 path: data/paper.zarr
 streamed: [110000, 1100000]
 overrides: # a small network, since memory is what is measured

@@ -3,6 +3,7 @@
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -17,14 +18,20 @@ _TEN_MILLION = 1e7
 _STEP = 2**14
 
 
-def _labelling(label: Callable[..., Any], root: Path, shapes: int, workers: Sequence[int]) -> Table:
+def _labelling(
+    label: Callable[..., Any], root: Path, shapes: int, workers: Sequence[int], repeats: int
+) -> Table:
     def seconds(name: str, train: int, count: int) -> float:
         start = time.perf_counter()
         label(path=root / name, sizes={"train": train, "val": 1, "test": 0}, workers=count)
         return time.perf_counter() - start
 
     seconds("warm.zarr", 1, 1)
-    rates = {count: shapes / seconds(f"{count}.zarr", shapes - 1, count) for count in set(workers)}
+    # In turns, keeping the best: a shared machine's speed drifts by more than the effect.
+    rates = dict.fromkeys(workers, 0.0)
+    for repeat, count in product(range(repeats), rates):
+        rate = shapes / seconds(f"{count}-{repeat}.zarr", shapes - 1, count)
+        rates[count] = max(rates[count], rate)
     rows = [
         [count, rate, rate / rates[min(rates)], _TEN_MILLION * count / rate / 3600]
         for count, rate in sorted(rates.items())
@@ -67,17 +74,18 @@ def run(
     label: Callable[..., Any],
     labelled: int,
     workers: Sequence[int],
+    repeats: int,
     path: str,
     streamed: Sequence[int],
     overrides: Sequence[str],
 ) -> None:
-    for count in (labelled - 1, *workers, *streamed):
+    for count in (labelled - 1, repeats, *workers, *streamed):
         require_integer("A count of the study", count, 1)
     source = Store(path)
     Path(output_dir).mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=output_dir) as name:
         tables = {
-            "Labelling": _labelling(label, Path(name), labelled, workers),
+            "Labelling": _labelling(label, Path(name), labelled, workers, repeats),
             "One streamed epoch, on repeats of a dataset": _streaming(
                 source, Path(name), streamed, overrides
             ),
