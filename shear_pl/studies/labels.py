@@ -2,23 +2,22 @@
 
 from collections.abc import Callable
 from functools import partial
-
-import numpy as np
+from pathlib import Path
 
 from shear_pl._arrays import Array
-from shear_pl._progress import progress
 from shear_pl._system import usable_cores
-from shear_pl._workers import map_in_workers
 from shear_pl.errors import require_integer
 from shear_pl.geometry.particle import Particle
 from shear_pl.geometry.surface import compensated_mesh
 from shear_pl.physics.tensor import block_errors
 from shear_pl.predict import resistance
+from shear_pl.shapes import paper
 from shear_pl.solvers import galerkin
 from shear_pl.solvers.labellers import RssLabeller
 from shear_pl.solvers.rss import PAPER_EXTRAPOLATION
 from shear_pl.solvers.single_layer import SingleLayer
 from shear_pl.studies.output import publish
+from shear_pl.studies.solves import Solves
 from shear_pl.training.store import Store
 
 
@@ -30,6 +29,10 @@ def _finer(subdivisions: int, coefficients: Array) -> Array:
 
 def _adaptive(coefficients: Array) -> Array:
     return resistance(Particle.from_harmonics(coefficients), "bem", 0.005).matrix
+
+
+def _of_seed(job: Callable[[Array], Array], seed: int) -> Array:
+    return job(paper.sample(seed).coefficients)
 
 
 def run(
@@ -51,17 +54,17 @@ def run(
     require_integer("study.finer_subdivisions", finer_subdivisions, 1, 5)
     labeller = RssLabeller(rss_subdivisions, PAPER_EXTRAPOLATION)
     rows = Store(path).read("val", max(finer_shapes, rss_shapes))
+    solves = Solves(Path(output_dir) / "label_solves.json", {})
 
     def solve(name: str, job: Callable[[Array], Array], count: int) -> Array:
-        shapes, matrices = rows.coefficients[:count].astype(np.float64), []
-        with progress(name, len(shapes)) as advance:
-            for matrix in map_in_workers(job, shapes, workers):
-                matrices.append(matrix)
-                advance(1)
-        return np.array(matrices)
+        seeds = rows.seed[:count].tolist()
+        return solves.map(name, partial(_of_seed, job), seeds, workers)
 
-    finer = solve("finer meshes", partial(_finer, finer_subdivisions), finer_shapes)
-    rss, adaptive = solve("rss", labeller, rss_shapes), solve("bem", _adaptive, rss_shapes)
+    finer = solve(
+        f"finer, level {finer_subdivisions}", partial(_finer, finer_subdivisions), finer_shapes
+    )
+    rss = solve(f"rss, level {rss_subdivisions}", labeller, rss_shapes)
+    adaptive = solve("bem", _adaptive, rss_shapes)
     comparisons = {
         f"labels against {20 * 4**finer_subdivisions:,} panels": (
             rows.resistance[:finer_shapes],

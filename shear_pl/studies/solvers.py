@@ -2,6 +2,8 @@
 
 import time
 from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from shear_pl.shapes import paper, solids
 from shear_pl.solvers import bem, rss
 from shear_pl.solvers.labellers import RssLabeller
 from shear_pl.studies.output import Table, publish
+from shear_pl.studies.solves import Solves
 
 
 def _about_z(across: float, along: float, tumbling: float, spinning: float) -> Array:
@@ -52,23 +55,58 @@ def _worst(matrix: Array, truth: Array) -> list[float]:
     return list((100 * errors.max(1)).tolist())
 
 
-def _disagreement(mesh: Mesh, tolerance: float) -> list[float]:
-    ours = bem.solve(mesh, tolerance).matrix
-    return list((100 * block_errors(ours, rss.solve(mesh, rss.PAPER_EXTRAPOLATION))).tolist())
+def _rough(seed: int, subdivisions: int) -> Mesh:
+    return canonical_mesh(relaxed_mesh(paper.sample(seed).coefficients, subdivisions))
 
 
-def _on_one_mesh(seeds: Sequence[int], subdivisions: int, tolerance: float) -> Table:
-    """The last two rows are one polyhedron, so what changes between them is rss's own error."""
+def _by_bem(tolerance: float, task: tuple[int, int]) -> Array:
+    return bem.solve(_rough(*task), tolerance).matrix
 
-    def rough(seed: int, level: int) -> Mesh:
-        return canonical_mesh(relaxed_mesh(paper.sample(seed).coefficients, level))
 
-    meshes = [(str(seed), rough(seed, subdivisions)) for seed in seeds]
-    for seed in seeds[:1]:
-        coarse = rough(seed, max(subdivisions - 1, 1))
-        meshes += [(f"{seed}, coarser", coarse), ("the same, quartered", coarse.subdivided())]
-    rows = [[name, len(mesh.faces), *_disagreement(mesh, tolerance)] for name, mesh in meshes]
-    return ["seed", "faces", "A (%)", "B (%)", "C (%)"], rows
+def _by_rss(task: tuple[int, int, int]) -> Array:
+    seed, subdivisions, quarterings = task
+    mesh = _rough(seed, subdivisions)
+    for _ in range(quarterings):
+        mesh = mesh.subdivided()
+    return rss.solve(mesh, rss.PAPER_EXTRAPOLATION)
+
+
+def _limit(coarse: Array, middle: Array, fine: Array) -> Array:
+    """Aitken's extrapolation: further steps shrink as the second did from the first."""
+    ratio = np.linalg.norm(fine - middle) / np.linalg.norm(middle - coarse)
+    return np.asarray(fine + (fine - middle) * ratio / (1 - ratio))
+
+
+def _on_one_mesh(solves: Solves, seeds: Sequence[int], level: int, tolerance: float) -> Table:
+    """Quartering leaves a polyhedron as it is, so what it changes is rss's own error."""
+    rows, coarse = [], max(level - 2, 0)
+    for seed in seeds:
+        meshes = [(seed, level), (seed, coarse)]
+        whole, polyhedron = solves.map(f"bem at {tolerance}", partial(_by_bem, tolerance), meshes)
+        tasks = [(seed, level, 0), *((seed, coarse, k) for k in range(3))]
+        theirs, *steps = solves.map("rss", _by_rss, tasks)
+        pairs = {f"{20 * 4**level:,} faces": (whole, theirs)}
+        for k, step in enumerate(steps):
+            pairs[f"{20 * 4**coarse:,} faces, each in {4**k}"] = polyhedron, step
+        pairs["those three, extrapolated"] = polyhedron, _limit(*steps)
+        rows += [
+            [str(seed), name, *(100 * block_errors(*pair)).tolist()] for name, pair in pairs.items()
+        ]
+    return ["seed", "mesh", "A (%)", "B (%)", "C (%)"], rows
+
+
+def _reference_row(tolerance: float, name: str) -> Array:
+    mesh, truth = reference_bodies()[name]
+    start = time.perf_counter()
+    result = resistance(Particle.from_mesh(mesh.vertices, mesh.faces), "bem", tolerance)
+    seconds = time.perf_counter() - start
+    return np.array([*_worst(result.matrix, truth), 100 * result.error_estimate, seconds])
+
+
+def _spheroid_row(labeller: RssLabeller, ratio: float) -> Array:
+    semi_axes = np.array([1, 1, ratio]) / np.cbrt(ratio)
+    matrix = labeller(harmonics.ellipsoid(semi_axes))
+    return np.array([ratio, *_worst(matrix, exact.ellipsoid(semi_axes))])
 
 
 def run(
@@ -81,22 +119,18 @@ def run(
     labeller = RssLabeller(rss_subdivisions)
     for ratio in aspect_ratios:
         require_positive("study.aspect_ratios", ratio)
-    bem_rows = []
-    for name, (mesh, truth) in reference_bodies().items():
-        start = time.perf_counter()
-        result = resistance(Particle.from_mesh(mesh.vertices, mesh.faces), "bem", tolerance)
-        seconds = time.perf_counter() - start
-        bem_rows.append([name, *_worst(result.matrix, truth), 100 * result.error_estimate, seconds])
-    rss_rows = []
-    for ratio in aspect_ratios:
-        semi_axes = np.array([1, 1, ratio]) / np.cbrt(ratio)
-        matrix = labeller(harmonics.ellipsoid(semi_axes))
-        rss_rows.append([float(ratio), *_worst(matrix, exact.ellipsoid(semi_axes))])
+    solves = Solves(Path(output_dir) / "solver_solves.json", {})
+    names = list(reference_bodies())
+    found = solves.map(f"bodies at {tolerance}", partial(_reference_row, tolerance), names)
+    bem_rows = [[name, *row] for name, row in zip(names, found.tolist(), strict=True)]
+    rss_rows = solves.map(
+        f"spheroids, level {rss_subdivisions}", partial(_spheroid_row, labeller), aspect_ratios
+    ).tolist()
     worst = ["worst of A (%)", "worst of C (%)"]
     tables: dict[str, Table] = {
         f"bem at tolerance {tolerance}": (["body", *worst, "estimate (%)", "seconds"], bem_rows),
         "bem against extrapolated rss, on one mesh": _on_one_mesh(
-            rough_seeds, rss_subdivisions, tolerance
+            solves, rough_seeds, rss_subdivisions, tolerance
         ),
         "rss on spheroids, epsilon 0.005": (["polar / equatorial radius", *worst], rss_rows),
     }

@@ -33,6 +33,7 @@ def test_json_has_the_promised_keys_and_nothing_else_is_printed(predict):
     done = predict(
         "cube.obj",
         "--json",
+        "--tolerance=0.01",
         "--unit",
         "um",
         "--fluid",

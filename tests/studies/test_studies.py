@@ -62,16 +62,20 @@ def test_the_speed_study_reports_ratios_of_its_own_times(tmp_path):
         )
 
 
-def test_the_solver_study(tmp_path):
-    bem, (both, *_), rss = study(tmp_path, "solvers")
+def test_the_solver_study_and_that_it_resumes(tmp_path, monkeypatch):
+    bem, (both, *_), rss = first = study(tmp_path, "solvers")
     assert max(row["worst of C (%)"] for row in bem + rss) < 3
     assert both["A (%)"] < 3
+    monkeypatch.delattr("shear_pl.solvers.rss.solve")
+    assert study(tmp_path, "solvers") == first
 
 
-def test_the_label_audit(store_path, tmp_path):
-    ((finer, *_),) = study(tmp_path, "labels", f"path={store_path}")
+def test_the_label_audit_and_that_it_resumes(store_path, tmp_path, monkeypatch):
+    ((finer, *_),) = first = study(tmp_path, "labels", f"path={store_path}")
     assert 0 < finer["mean A (%)"] < 0.1
     assert 0 < finer["mean C (%)"] < 0.3
+    monkeypatch.setattr("shear_pl.studies.labels._of_seed", lambda *_: pytest.fail("solved again"))
+    assert study(tmp_path, "labels", f"path={store_path}") == first
 
 
 def test_the_particle_study_lists_what_it_leaves_out(tmp_path):
