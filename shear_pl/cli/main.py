@@ -148,7 +148,8 @@ def simulate(
         start = (
             orientation if orientation == "random" else flags.numbers(context.params, "orientation")
         )
-        run(particle, simulation, settings | {"orientations": start}, output, as_json)
+        settings |= {"orientations": start}
+        run(particle, simulation, settings, output, as_json, has_weight=density is not None)
 
 
 @contextmanager

@@ -28,12 +28,14 @@ def run(
     settings: dict[str, Any],
     output: Path | None,
     as_json: bool,
+    has_weight: bool,
 ) -> None:
     """Simulate with the `settings` of `Simulation.frames`, write the paths, and summarise them."""
     states, count = simulation.frames(**settings), settings["frames"] + 1
     summary: dict[str, Any] = {"format_version": paths.FORMAT_VERSION, "name": particle.name}
     summary |= {key: settings[key] for key in ("count", "seed")}
     summary |= {"unit": particle.unit, "centre": simulation.centre.tolist()}
+    notes = terminal.falling_lines(simulation.falling) if has_weight else []
 
     def watched() -> Iterator[Frame]:
         with progress("frames", count) as advance:
@@ -59,12 +61,12 @@ def run(
     elif suffix == ".zarr":
         paths.write_zarr(watched(), output, summary)
     else:
-        animation.write_animation(particle, simulation, watched(), count, output)
+        animation.write_animation(particle, simulation, watched(), count, notes, output)
     for warning in simulation.warnings:
         say(f"Warning: {particle.name}: {warning}")
     summary["falling"] = simulation.falling
     sys.stdout.writelines(
-        records.json_lines([summary]) if as_json else [terminal.motion_text(summary)]
+        records.json_lines([summary]) if as_json else [terminal.motion_text(summary, notes)]
     )
     if summary["duration_s"] < settings["duration"] * (1 - 1e-9):
         sys.exit(130)

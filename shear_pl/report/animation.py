@@ -9,7 +9,7 @@ import numpy as np
 from shear_pl.geometry.particle import Particle
 from shear_pl.physics.quaternions import to_matrices
 from shear_pl.predict.simulation import Frame, Simulation
-from shear_pl.report import page, terminal
+from shear_pl.report import page
 from shear_pl.report.records import printable
 
 MOST_PATHS = 30
@@ -17,7 +17,12 @@ MOST_FRAMES = 600
 
 
 def write_animation(
-    particle: Particle, simulation: Simulation, frames: Iterable[Frame], count: int, path: Path
+    particle: Particle,
+    simulation: Simulation,
+    frames: Iterable[Frame],
+    count: int,
+    notes: list[str],
+    path: Path,
 ) -> None:
     """Of `count` frames, a few hundred are shown: some paths, and the first particle's turning."""
     shown = [
@@ -27,7 +32,7 @@ def write_animation(
     times, positions, turns = map(np.array, zip(*shown, strict=True))
     data = {
         "name": printable(particle.name),
-        "notes": terminal.falling_lines(simulation.falling),
+        "notes": notes,
         "warnings": simulation.warnings,
         "times": times.tolist(),
         "paths": positions.transpose(1, 2, 0).tolist(),

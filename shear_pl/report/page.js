@@ -81,6 +81,10 @@ function sortBy(heading, read) {
   order.forEach((particle) => byId("table").tBodies[0].appendChild(particle.row));
 }
 
+function brief(value) {
+  return value && Math.abs(value) < 1e-3 ? value.toExponential(3) : Number(value.toPrecision(4));
+}
+
 function showBatch() {
   byId("batch").hidden = false;
   const readers = [
@@ -100,7 +104,7 @@ function showBatch() {
     particle.row.onclick = () => show(particle);
     for (const [title, read] of readers) {
       const value = read(particle) ?? (particle.error && title === "warnings" ? "failed" : "-");
-      add(particle.row, "td", typeof value === "number" ? Number(value.toPrecision(4)) : value);
+      add(particle.row, "td", typeof value === "number" ? brief(value) : value);
     }
   }
   // Sizes in different units must not share a histogram.

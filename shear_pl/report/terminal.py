@@ -161,10 +161,11 @@ def falling_lines(states: Sequence[Record]) -> list[str]:
     return lines or ["Gravity turns it towards no particular orientation."]
 
 
-def motion_text(summary: Record) -> str:
+def motion_text(summary: Record, notes: Sequence[str]) -> str:
     rows = [
         ("mean displacement", figures(summary["mean_displacement_m"]) + " m"),
         ("mean square displacement", figures(summary["mean_square_displacement_m2"]) + " m^2"),
     ]
-    title = f"{printable(summary['name'])}: {summary['count']:,} over {summary['duration_s']:g} s"
-    return "\n".join([title, *_aligned(rows, "  "), *falling_lines(summary["falling"])]) + "\n"
+    paths = "1 path" if summary["count"] == 1 else f"{summary['count']:,} paths"
+    title = f"{printable(summary['name'])}: {paths} of {summary['duration_s']:g} s"
+    return "\n".join([title, *_aligned(rows, "  "), *notes]) + "\n"

@@ -40,6 +40,13 @@ def test_a_sphere_sinks_at_stokess_speed(simulate):
     assert summary["falling"] == []
 
 
+def test_the_summary_speaks_of_gravity_only_with_a_density(simulate):
+    assert "no particular orientation" in simulate("--density", "2650").stdout
+    weightless = simulate("--thermal", "--count", "2").stdout
+    assert weightless.startswith("ball.csv: 2 paths of 2 s\n")
+    assert "Gravity" not in weightless
+
+
 def test_csv_and_zarr_hold_the_same_paths(simulate, tmp_path):
     options = [
         "--thermal",
