@@ -7,5 +7,5 @@ coupling_head: false # predict B too
 envelope: false # one more input channel, which carries the degrees above `degree`
 invariants: false # a side channel of power spectrum and bispectrum
 head: exp # or square, or linear
-normalised: true # standardised inputs and outputs, and a better start; see docs/training.md
+normalised: true # standardised inputs and a better start; see docs/training.md
 product: fast # or e3nn, the stock tensor product

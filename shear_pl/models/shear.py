@@ -29,7 +29,7 @@ class Shear(Surrogate):
         invariants: add the side channel of `SideChannel`, which the paper tried and left out.
         head: how a block follows from the symmetric output S: "exp" as exp(S), "square" as
             (1 + S / 2)^2, or "linear" as 1 + S, which need not be positive.
-        normalised: standardise inputs and outputs, start the skips at the identity, and keep
+        normalised: standardise the inputs, start the skips at the identity, and keep
             e3nn's path normalisation inside the weights. It changes how the network trains,
             not what it can represent.
         product: "fast", or "e3nn" for the stock product. Both take the same weights.
@@ -86,9 +86,9 @@ class Shear(Surrogate):
         self.register_buffer("input_shift", torch.zeros(self.input_irreps.dim, 1))
         self.register_buffer("input_scale", torch.ones(self.input_irreps.dim, 1))
         self.register_buffer("mean_log", torch.zeros(2))
-        if normalised:
-            for weight in self.head.parameters():
-                weight.data *= 0.005  # start near the mean label
+        # Start near the mean label. At e3nn's own size, rough shapes overflow the exponential.
+        for weight in self.head.parameters():
+            weight.data *= 0.005
 
     def inputs(self, coefficients: Array) -> Array:
         channels = input_channels(coefficients, self.degree, envelope=self.envelope)
@@ -110,6 +110,7 @@ class Shear(Surrogate):
     def adapt(self, inputs: Tensor, logs: Tensor) -> None:
         if self.side is not None:
             self.side.adapt(inputs[:, 4 + self.envelope :])
+        self.mean_log[:] = logs.diagonal(dim1=-2, dim2=-1).mean((0, 2))
         if not self.normalised:
             return
         x, scalars = self._irreps(inputs), self.input_irreps.count("0e")
@@ -122,7 +123,6 @@ class Shear(Surrogate):
             scale = torch.where(spread > 1e-4, 2 / max(ir.l, 2) / spread, 0)
             scales.append(scale.repeat_interleave(ir.dim))
         self.input_scale[:, 0] = torch.cat(scales)
-        self.mean_log[:] = logs.diagonal(dim1=-2, dim2=-1).mean((0, 2))
 
     def forward(self, inputs: Tensor) -> Prediction:
         """`inputs` (n, channels, at least (degree+1)^2) are harmonics, as from `inputs`."""

@@ -32,6 +32,14 @@ def test_both_models_have_the_papers_size():
     assert [round(size, 2) for size in sizes] == [0.98, 0.92]
 
 
+@pytest.mark.parametrize("normalised", [True, False])
+def test_an_untrained_network_is_far_from_overflowing(normalised):
+    torch.manual_seed(0)
+    model = Shear(normalised=normalised)
+    logs = model(torch.tensor(model.inputs(SHAPES), dtype=torch.float32)).logs
+    assert logs.abs().max() < 1  # the rarest shapes give some twenty times more
+
+
 @pytest.mark.parametrize("product", [tensor_product, portable_product])
 @pytest.mark.parametrize("batch", [1, 70])
 def test_the_product_equals_e3nns_in_values_and_gradients(product, batch):
