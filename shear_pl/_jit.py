@@ -14,7 +14,7 @@ import numpy as np
 from numba.core.caching import FunctionCache
 from numba.extending import is_jitted
 
-from shear_pl._notices import log
+from shear_pl._notices import announce_compilation
 
 _OPTIONS: dict[str, Any] = {
     "fastmath": True,
@@ -69,7 +69,7 @@ class _SourceKeyedCache(FunctionCache):
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         compiled = super().load_overload(signature, target_context)
         if compiled is None:
-            _announce_compilation()
+            announce_compilation()
         return compiled
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
@@ -77,12 +77,6 @@ class _SourceKeyedCache(FunctionCache):
         for ingredient in _ingredients(self._py_func, set()):
             digest.update(ingredient)
         return (*super()._index_key(signature, codegen), digest.hexdigest())
-
-
-@cache
-def _announce_compilation() -> None:
-    # As a warning, which Python shows even where logging has not been set up.
-    log.warning("Compiling for this machine, which takes about 15 seconds. Later runs reuse it.")
 
 
 def _ingredients(function: Any, seen: set[Any]) -> Iterator[bytes]:

@@ -7,6 +7,7 @@ process that gave it the task, which logs it again.
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 
 log = logging.getLogger("shear_pl")
 Notice = tuple[int, str]  # a level of `logging`, and a text
@@ -24,6 +25,16 @@ class Sender(logging.Handler):
         if not hasattr(record, "is_relayed"):
             with suppress(OSError):  # the receiver has gone
                 self._send((record.levelno, record.getMessage()))
+
+
+@cache
+def announce_compilation() -> None:
+    """Said once in a process. It is worded here, since any edit of `_jit.py` voids every cache."""
+    # As a warning, which Python shows even where logging has not been set up.
+    log.warning(
+        "Compiling for this machine a part of shear-pl that it has not run before. Each part is "
+        "compiled once, and kept. `python -m shear_pl.cli.precompile --all` does them all ahead."
+    )
 
 
 def relay(notice: Notice) -> None:

@@ -37,7 +37,7 @@ def test_a_kernel_is_compiled_again_only_when_what_it_uses_changes(tmp_path):
             text=True,
             check=True,
         )
-        return float(done.stdout), done.stderr.count("Compiling for this machine")
+        return float(done.stdout), done.stderr.count("precompile --all")
 
     (tmp_path / "main.py").write_text(KERNEL)
     assert run(2, 1) == (4, 1)
