@@ -12,6 +12,7 @@ from shear_pl.geometry.units import METRES
 from shear_pl.motion.arrangement import one_for_each
 from shear_pl.transport.conditions import KEYWORDS, NO_FLUID, conditions
 from shear_pl.transport.fluids import BOLTZMANN
+from shear_pl.transport.in_fluid import fluid_record, weight_record
 from shear_pl.transport.mass import Mass, weigh
 from shear_pl.transport.quantities import require_size
 from shear_pl.transport.regimes import MOST_CONTINUUM_KNUDSEN, MOST_STOKES_REYNOLDS, regime
@@ -94,22 +95,11 @@ class Drives:
     @property
     def record(self) -> dict[str, Any]:
         """The conditions, under the keys of `quantities`."""
-        given, fluid = self.conditions, self.conditions.fluid
-        record: dict[str, Any] = {
-            "fluid": fluid.name,
-            "temperature_K": fluid.temperature,
-            "viscosity_Pa_s": fluid.viscosity,
-            "fluid_density_kg_m3": fluid.density,
-        }
-        if fluid.salinity is not None:
-            record["salinity_g_kg"] = fluid.salinity
-        if fluid.is_gas:
-            record["pressure_Pa"] = fluid.pressure
-            record["mean_free_path_m"] = fluid.mean_free_path
+        given = self.conditions
+        record = fluid_record(given.fluid)
         if self.weights.any():
-            record["density_kg_m3"] = given.density
-            record["acceleration_m_s2"] = given.acceleration
-            record["gravity_direction"] = given.down.tolist()
+            record |= weight_record(given.density, given)
+            record["gravity_direction"] = given.down.tolist()  # a file's attributes take no array
         return record | {"regime": regime(0, 0)}
 
     def gap_warnings(self, gap: float) -> Iterator[tuple[str, str]]:

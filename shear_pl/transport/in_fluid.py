@@ -8,6 +8,8 @@ import numpy as np
 
 from shear_pl._arrays import Array
 from shear_pl.transport import regimes
+from shear_pl.transport.conditions import Conditions
+from shear_pl.transport.fluids import Fluid
 from shear_pl.transport.immersed import Immersed
 from shear_pl.transport.settling import settling
 
@@ -53,9 +55,7 @@ def relaxation_times(rates: Sequence[float]) -> Array:
     return 1 / np.array(sorted(decays))
 
 
-def conditions_record(body: Immersed) -> dict[str, Any]:
-    """What every output states. Settling may yet change the regime."""
-    given, fluid = body.conditions, body.conditions.fluid
+def fluid_record(fluid: Fluid) -> dict[str, Any]:
     record = {
         "fluid": fluid.name,
         "temperature_K": fluid.temperature,
@@ -67,11 +67,25 @@ def conditions_record(body: Immersed) -> dict[str, Any]:
     if fluid.is_gas:
         record["pressure_Pa"] = fluid.pressure
         record["mean_free_path_m"] = fluid.mean_free_path
+    return record
+
+
+def weight_record(density: float | None, given: Conditions) -> dict[str, Any]:
+    return {
+        "density_kg_m3": density,
+        "acceleration_m_s2": given.acceleration,
+        "gravity_direction": given.down.copy(),
+    }
+
+
+def conditions_record(body: Immersed) -> dict[str, Any]:
+    """What every output states. Settling may yet change the regime."""
+    given, fluid = body.conditions, body.conditions.fluid
+    record = fluid_record(fluid)
+    if fluid.is_gas:
         record["accommodation"] = given.accommodation
     if body.weight is not None:
-        record["density_kg_m3"] = body.mass.density
-        record["acceleration_m_s2"] = given.acceleration
-        record["gravity_direction"] = given.down.copy()
+        record |= weight_record(body.mass.density, given)
     return record | {"regime": regimes.regime(body.knudsen, 0)}
 
 
