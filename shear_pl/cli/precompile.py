@@ -40,13 +40,13 @@ def _surfaces(particles: list[Particle]) -> None:
     crossing = np.vstack([ball.vertices, ball.vertices + 0.5])
     faces = np.vstack([ball.faces, ball.faces + len(ball.vertices)])
     others = [Particle.from_mesh(crossing, faces), Particle.from_mesh(crossing, faces[1:])]
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+    with tempfile.TemporaryDirectory() as place:
+        folder = Path(place)
         (folder / "atom.pdb").write_text(_ATOM)
         np.save(folder / "scan.npy", np.pad(np.ones((4, 4, 4), bool), 1))
-        others += [shear.load(folder / "atom.pdb"), shear.load(folder / "scan.npy")]
-        for suffix in ("ply", "html"):
-            shear.save(folder / f"all.{suffix}", particles + others, tolerance=_LOOSE)
+        shear.resistance([folder / "atom.pdb", folder / "scan.npy"], tolerance=_LOOSE)
+        for name in ("all.ply", "all.html"):
+            shear.save(folder / name, particles + others, unit="um", tolerance=_LOOSE)
 
 
 def _solver(particles: list[Particle]) -> None:

@@ -192,10 +192,14 @@ def _gather(packed: _Packed, whitened: Array, out: Array) -> None:
 
 
 @kernel
-def _unpack(whiteners: Array, rows: int, out: Array) -> None:
-    """The first of the `whiteners`, as floats."""
-    for entry in range(rows * (rows + LANES) // 2):
-        out[entry] = whiteners[entry]
+def _unpack(packed: _Packed, body: int, held: int, out: Array) -> int:
+    """Put `body`'s whitener in `out` as floats, unless it is the one `held`. Returns its start."""
+    first, rows = packed.starts[body, 0], packed.rows[body]
+    if first != held:
+        whitener = packed.whiteners[first:]
+        for entry in range(rows * (rows + LANES) // 2):
+            out[entry] = whitener[entry]
+    return int(first)
 
 
 @kernel
@@ -208,10 +212,8 @@ def _scratch(packed: _Packed) -> Array:
 def _product(bodies: Array, packed: _Packed, vector: Array, out: Array) -> None:
     whitener, held = _scratch(packed), -1
     for body in bodies:
-        (first, scale, start), entry = packed.starts[body], 0
-        if first != held:
-            _unpack(packed.whiteners[first:], packed.rows[body], whitener)
-            held = first
+        held = _unpack(packed, body, held, whitener)
+        (_, scale, start), entry = packed.starts[body], 0
         for row in range(packed.rows[body]):
             sums = zeros_like(vector)
             for column in range(start, start + row + 1, LANES):
@@ -224,10 +226,8 @@ def _product(bodies: Array, packed: _Packed, vector: Array, out: Array) -> None:
 def _transposed_product(bodies: Array, packed: _Packed, vector: Array, out: Array) -> None:
     whitener, held = _scratch(packed), -1
     for body in bodies:
-        (first, scale, start), entry = packed.starts[body], 0
-        if first != held:
-            _unpack(packed.whiteners[first:], packed.rows[body], whitener)
-            held = first
+        held = _unpack(packed, body, held, whitener)
+        (_, scale, start), entry = packed.starts[body], 0
         for row in range(packed.rows[body]):
             amount = vector[start + row] * packed.scales[scale + row]
             for column in range(start, start + row + 1, LANES):
