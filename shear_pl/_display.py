@@ -20,3 +20,10 @@ def counted(count: int, noun: str) -> str:
 def per_cent(fraction: float) -> str:
     """Such as "0.57 %" or "103 %"."""
     return f"{100 * fraction:.0f} %" if fraction >= 0.1 else f"{100 * fraction:.2g} %"
+
+
+def beyond(value: float, limit: float, figures: int = 3) -> str:
+    """`value`, to as many more `figures` as it takes to tell it from the `limit` that it breaks."""
+    while figures < 17 and float(f"{value:.{figures}g}") == float(f"{limit:.{figures}g}"):
+        figures += 1
+    return f"{float(f'{value:.{figures}g}'):.{max(figures, 6)}g}"

@@ -19,6 +19,7 @@ _SWITCHES = {
     *("dark", "drop_border", "keep_holes", "labels", "largest", "separate", "split"),
     *("required_degree", "strain", "thermal"),
 }
+_STEPS = ("load", "load_all", "resistance", "required_degree", "quantities", "Simulation")
 _NUMBER = r"\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 # Words that are a flag's value when they follow it, as in "--unit um" but not "--unit is".
 _WORDS = r"all|anm|auto|beads|bem|diameter|otsu|radius|rss|shtools|[mnu]m|air|water"
@@ -105,4 +106,22 @@ def require_keywords(function: str, given: Collection[str], known: Collection[st
         if keyword not in known:
             nearest = get_close_matches(keyword, list(known), n=1, cutoff=0.75)
             remedy = f"Did you mean {nearest[0]}?" if nearest else f"It takes {', '.join(known)}."
+            remedy = _other_step(function, keyword) or remedy
             raise ArgumentError(f"{keyword}: {function} has no such option. {remedy}") from None
+
+
+def _other_step(function: str, keyword: str) -> str | None:
+    """Where `keyword` goes, if it is for another step on the way from a file to its answers."""
+    from importlib import import_module  # by name, since these modules lie above this one
+
+    if function not in _STEPS:
+        return None
+    if keyword in import_module("shear_pl.readers.options").OPTION_NAMES:
+        call = f"particle = shear.load(path, {keyword}=...)"
+    elif keyword in import_module("shear_pl.transport.conditions").KEYWORDS:
+        call = f"shear.quantities(particle, result, {keyword}=...)"
+    elif keyword in ("method", "tolerance", "weights", "strain", "wall"):
+        call = f"result = shear.resistance(particle, {keyword}=...)"
+    else:
+        return None
+    return f"It belongs in {call}. shear.table takes the options of every step at once."

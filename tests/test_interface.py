@@ -4,10 +4,14 @@ import re
 
 import numpy as np
 import pytest
+from hypothesis import given, strategies
 
 import shear_pl as shear
 from shear_pl._interface import in_keywords
+from shear_pl.errors import quoted
 from shear_pl.geometry.mesh import box, join
+from shear_pl.predict.outcome import above_tolerance
+from shear_pl.predict.several import missed_tolerance
 from tests.support import obj_text, write
 
 BRICK = box([3, 2, 1])
@@ -61,6 +65,60 @@ def test_a_wrong_call_is_a_shear_error_and_still_a_type_error(brick, result):
     assert isinstance(caught.value, shear.ShearError)
     with pytest.raises(shear.ShearError, match=r"quantities: missing .*result"):
         shear.quantities(brick)
+
+
+def test_an_option_of_another_step_is_sent_there(brick, result):
+    with pytest.raises(shear.ShearError, match=r"shear\.load\(path, unit="):
+        shear.resistance("brick.obj", unit="um")
+    with pytest.raises(shear.ShearError, match=r"shear\.quantities\(particle, result, fluid="):
+        shear.load("brick.obj", fluid="air")
+    with pytest.raises(shear.ShearError, match=r"shear\.resistance\(particle, tolerance="):
+        shear.quantities(brick, result, tolerance=0.1)
+
+
+def test_a_result_in_place_of_a_particle_gets_its_own_remedy(tmp_path, brick, result):
+    motion = shear.Simulation(brick, result, fluid="water")
+    paths = motion.run(1.0, frames=1)
+    for thing, remedy in [
+        (result, "Give the particle"),
+        ([result], "Give the particle"),
+        (shear.quantities(brick, result), "Give the particle"),
+        (shear.table(brick, tolerance=0.1), "to_csv"),
+        (paths, "numpy.savez"),
+        (motion.frames(1.0), "shear simulate -o"),
+        (shear.Suspension(brick, [[0, 0, 0]]), "shear simulate -o"),
+    ]:
+        with pytest.raises(shear.ShearError, match=remedy):
+            shear.save(tmp_path / "x.csv", thing)
+    with pytest.raises(shear.ShearError, match="the file first"):
+        shear.save(brick, tmp_path / "x.csv")
+    assert not list(tmp_path.iterdir())
+    np.savez(tmp_path / "x.npz", **vars(paths))
+    assert list(np.load(tmp_path / "x.npz")) == ["times", "positions", "orientations"]
+
+
+@given(strategies.lists(strategies.floats(), max_size=30), strategies.integers(30, 80))
+def test_a_quoted_value_is_cut_between_numbers_and_says_so(numbers, most):
+    words = list(map(repr, numbers))
+    for value in (numbers, " ".join(words)):
+        text = quoted(value, most)
+        shown = re.findall(r"[^][', ]+", text.replace("...", ""))
+        assert shown == words[: len(shown)]
+        assert ("..." in text) == (len(shown) < len(words))
+        assert len(text) <= most + 6
+
+
+def test_a_quoted_array_stays_on_one_line():
+    assert quoted(np.eye(2)) == "array([[1., 0.], [0., 1.]])"
+
+
+@given(strategies.floats(1e-5, 0.9), strategies.floats(-9, 2))
+def test_a_missed_tolerance_reads_as_missed(tolerance, excess):
+    error = tolerance * (1 + 10**excess)
+    for text in (above_tolerance(error, tolerance), *missed_tolerance(np.r_[error, 0], tolerance)):
+        shown, limit = map(float, re.search(r"of (\S+) % exceeds .* of (\S+) %", text).groups())
+        assert shown > limit
+        assert shown == pytest.approx(100 * error, rel=0.05)
 
 
 def test_every_wrong_argument_raises_shear_error(tmp_path, brick, result):

@@ -9,7 +9,7 @@ import numpy as np
 import shear_pl as shear
 from shear_pl._notices import log
 from shear_pl.geometry import harmonics
-from shear_pl.geometry.mesh import icosphere
+from shear_pl.geometry.mesh import box, icosphere
 from shear_pl.geometry.particle import Particle
 
 _LOOSE = 0.5  # a tolerance, since the answers are thrown away
@@ -17,7 +17,7 @@ _ATOM = "ATOM      1  CA  GLY A   1       0.000   0.000   0.000  1.00  0.00     
 
 
 @click.command()
-@click.option("--all", "everything", is_flag=True, help="Every part, which takes a few minutes.")
+@click.option("--all", "everything", is_flag=True, help="All that predicting and simulating use.")
 def precompile(everything: bool) -> None:
     """Compile what the usual runs need, so that they do not wait for it."""
     log.disabled = True  # its notice would advise this very command
@@ -40,6 +40,10 @@ def _surfaces(particles: list[Particle]) -> None:
     crossing = np.vstack([ball.vertices, ball.vertices + 0.5])
     faces = np.vstack([ball.faces, ball.faces + len(ball.vertices)])
     others = [Particle.from_mesh(crossing, faces), Particle.from_mesh(crossing, faces[1:])]
+    others.append(Particle.from_spheres(np.argwhere(np.ones((3, 3, 3))), 1))  # meshed on a grid
+    brick = box([3, 2, 1])
+    grain = Particle.from_mesh(brick.vertices, brick.faces, unit="mm")  # falls with inertia
+    shear.quantities(grain, shear.resistance(grain, tolerance=_LOOSE), fluid="water", density=2650)
     with tempfile.TemporaryDirectory() as place:
         folder = Path(place)
         (folder / "atom.pdb").write_text(_ATOM)

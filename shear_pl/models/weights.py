@@ -9,6 +9,7 @@ import json
 from dataclasses import asdict, dataclass
 from functools import lru_cache
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from torch import nn
 
 from shear_pl._arrays import Array
 from shear_pl._interface import public
-from shear_pl.errors import ShearError
+from shear_pl.errors import ShearError, quoted
 from shear_pl.models.base import Surrogate
 from shear_pl.models.beads.network import Beads
 from shear_pl.models.mlp import InvariantMlp
@@ -66,7 +67,7 @@ def load_model(weights: str | Path = "shear", model: nn.Module | None = None) ->
         ShearError: if the file is missing or damaged, or does not fit `model`.
     """
     if model is not None and not isinstance(model, nn.Module):
-        raise ShearError(f"model is {model!r:.60}; give an instance of your model's class.")
+        raise ShearError(f"model is {quoted(model)}; give an instance of your model's class.")
     file = read_weights(weights)
     return fill_from(file, _untrained(file) if model is None else model).eval()
 
@@ -98,7 +99,7 @@ def fill_from(file: WeightsFile, model: Any) -> Any:
             model.load_state_dict(state)
         except RuntimeError as error:
             cause = " ".join(str(error).split())
-            raise ShearError(f"it does not fit this model ({cause:.300})") from error
+            raise ShearError(f"it does not fit this model ({shorten(cause, 300)})") from error
         return model
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from shear_pl._arrays import Array
-from shear_pl.errors import ShearError
+from shear_pl.errors import ShearError, quoted
 from shear_pl.geometry.checks import finite_numbers
 from shear_pl.geometry.neighbours import WALL, Bodies, Poses
 from shear_pl.geometry.particle import Particle
@@ -31,7 +31,9 @@ def checked_particles(particles: Particle | Iterable[Particle]) -> list[Particle
     require_count(len(given))
     for particle in given:
         if not isinstance(particle, Particle):
-            raise ShearError(f"expected a Particle, not {particle!r:.60}; read files with load().")
+            raise ShearError(
+                f"expected a Particle, not {quoted(particle)}; read files with load()."
+            )
         if particle.unit != given[0].unit:
             first, other = (f"{p.name} is in {p.unit or 'no unit'}" for p in (given[0], particle))
             raise ShearError(
@@ -62,7 +64,7 @@ def one_for_each(what: str, values: Any, count: int, width: int) -> Array:
 def unit_quaternions(orientations: Any, count: int) -> Array:
     if isinstance(orientations, str):
         raise ShearError(
-            f"the orientations are {orientations!r:.60}; give quaternions (w, x, y, z). Those of "
+            f"the orientations are {quoted(orientations)}; give quaternions (w, x, y, z). Those of "
             "Suspension.cloud are random by default."
         )
     turns = one_for_each("orientations", orientations, count, 4)

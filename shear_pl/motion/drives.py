@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from shear_pl._arrays import Array
+from shear_pl._display import beyond
 from shear_pl.errors import ShearError
 from shear_pl.geometry.particle import Particle
 from shear_pl.geometry.units import METRES
@@ -82,8 +83,9 @@ class Drives:
         knudsen = fluid.mean_free_path / self._radii.min() if fluid.is_gas else 0
         if knudsen > _MOST_KNUDSEN:
             raise ShearError(
-                f"the Knudsen number is {knudsen:.2g}, but particles that interact have no slip, "
-                f"so the limit is {_MOST_KNUDSEN}. Simulate each one alone, without --interact."
+                f"the Knudsen number is {beyond(knudsen, _MOST_KNUDSEN, 2)}, but particles that "
+                f"interact have no slip, so the limit is {_MOST_KNUDSEN}. Simulate each one alone, "
+                "without --interact."
             )
         if knudsen > MOST_CONTINUUM_KNUDSEN:
             return [

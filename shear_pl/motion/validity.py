@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from shear_pl._display import beyond
 from shear_pl.transport.immersed import Immersed
 from shear_pl.transport.regimes import MOST_STOKES_REYNOLDS
 
@@ -18,8 +19,9 @@ def inertia_warnings(
     if (reynolds := max(speed / body.length, spin) * viscous_time) > MOST_STOKES_REYNOLDS:
         yield (
             "The paths leave out the fluid's inertia",
-            f"the Reynolds number on the longest axis reaches {reynolds:.3g}, above "
-            f"{MOST_STOKES_REYNOLDS}, so they are too fast and may turn the wrong way.",
+            f"the Reynolds number on the longest axis reaches "
+            f"{beyond(reynolds, MOST_STOKES_REYNOLDS)}, above {MOST_STOKES_REYNOLDS}, so they are "
+            "too fast and may turn the wrong way.",
         )
     if shear_rate * viscous_time > MOST_STOKES_REYNOLDS:
         yield "The flow is too fast for Stokes's equations", "inertia is left out."

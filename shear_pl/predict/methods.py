@@ -11,7 +11,7 @@ from typing import overload
 from shear_pl._display import per_cent
 from shear_pl._interface import public
 from shear_pl._notices import log
-from shear_pl.errors import ShearError, require_choice, require_fraction, require_truth
+from shear_pl.errors import ShearError, quoted, require_choice, require_fraction, require_truth
 from shear_pl.geometry.particle import Particle
 from shear_pl.physics.resistance import Resistance
 from shear_pl.physics.wall import Wall
@@ -35,7 +35,7 @@ def predictor(
     require_fraction("the tolerance", tolerance)
     require_truth("strain", strain)
     if wall is not None and not isinstance(wall, Wall):
-        raise ShearError(f"the wall is {wall!r:.60}; give one such as Wall(gap=0.5).")
+        raise ShearError(f"the wall is {quoted(wall)}; give one such as Wall(gap=0.5).")
     if wall is not None and method in ("shear", "rss"):
         raise ShearError(f"the method {method} knows no wall; choose auto, beads or bem with one.")
     if method == "shear":

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from shear_pl._arrays import Array
-from shear_pl._display import per_cent
+from shear_pl._display import beyond
 from shear_pl.errors import ShearError
 from shear_pl.geometry.particle import Particle
 from shear_pl.physics.resistance import Resistance
@@ -36,7 +36,9 @@ def result_for(
 
 
 def above_tolerance(error: float, tolerance: float) -> str:
-    return f"the error estimate of {per_cent(error)} exceeds the tolerance of {100 * tolerance:g} %"
+    """The estimate has the figures that it takes to read as the larger."""
+    estimate = beyond(100 * error, 100 * tolerance, figures=2 if error < 1 else 3)
+    return f"the error estimate of {estimate} % exceeds the tolerance of {100 * tolerance:.12g} %"
 
 
 def label_error(provenance: Mapping[str, Any]) -> float:

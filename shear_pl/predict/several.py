@@ -16,6 +16,7 @@ from shear_pl.geometry.particle import Particle
 from shear_pl.models.beads.hydrodynamics import Accuracy
 from shear_pl.physics.strain import BASIS, spin_of
 from shear_pl.predict.crowd import Crowd, Library
+from shear_pl.predict.outcome import above_tolerance
 
 _REFINED_BEADS = 4_096  # in all; a suspension that would have more is not refined for its gaps
 _FEW_BODIES = 16  # whose sums are so quick that they may as well be exact
@@ -116,13 +117,11 @@ def missed_tolerance(errors: Array, tolerance: float) -> list[str]:
     """A warning, if any of the bodies' `errors` (n,) exceeds the `tolerance`."""
     if not (missed := np.count_nonzero(errors > tolerance)):
         return []
+    worst = above_tolerance(float(errors.max()), tolerance)
+    cause = "It is largest for motion that closes a narrow gap."
     if len(errors) == 1:
-        return [
-            f"The error estimate of {per_cent(errors[0])} is above the tolerance of "
-            f"{100 * tolerance:g} %. It is largest for motion that closes a narrow gap."
-        ]
+        return [f"For this body {worst}. {cause}"]
     return [
-        f"For {missed:,} of {len(errors):,} bodies the error estimate is above the tolerance of "
-        f"{100 * tolerance:g} %. It reaches {per_cent(errors.max())}, and its median is "
-        f"{per_cent(np.median(errors))}. It is largest for motion that closes a narrow gap."
+        f"For {missed:,} of {len(errors):,} bodies the tolerance is missed. At worst, {worst}; "
+        f"the median is {per_cent(np.median(errors))}. {cause}"
     ]

@@ -5,7 +5,7 @@ from functools import partial
 from os import PathLike
 from typing import Any, Protocol, TypeAlias
 
-from shear_pl.errors import ArgumentError, ShearError
+from shear_pl.errors import ArgumentError, ShearError, quoted
 from shear_pl.geometry.particle import Particle
 from shear_pl.geometry.units import known_unit
 from shear_pl.readers import loading
@@ -26,6 +26,22 @@ class MeshLike(Protocol):
 Body: TypeAlias = Particle | MeshLike
 ParticleLike: TypeAlias = Body | str | PathLike[str]
 
+_SOLVED_HERE = "Give the particle that it came from, with the same keywords; it is solved here."
+_BY_THE_COMMAND = "`shear simulate -o` writes a page, or a .csv, .zarr or .gsd file."
+# What a user may take for a particle, by its class's name, since most of these lie above `readers`.
+_REMEDIES = {
+    "Resistance": f"a Resistance, which holds no shape. {_SOLVED_HERE}",
+    "Quantities": f"the answers of quantities, which hold no shape. {_SOLVED_HERE}",
+    "DataFrame": "a DataFrame. Its to_csv saves a table, and Particle.from_spheres takes columns.",
+    "Paths": f"Paths. numpy.savez(file, **vars(paths)) keeps their arrays, and {_BY_THE_COMMAND}",
+    **dict.fromkeys(
+        ("Simulation", "Interaction", "Frame", "CloudFrame"),
+        f"a simulation or its frames, whose arrays NumPy can save. {_BY_THE_COMMAND}",
+    ),
+    "Suspension": "a Suspension. Its `particles` can each be solved alone; for their motion "
+    f"together, {_BY_THE_COMMAND}",
+}
+
 
 def is_one(thing: object) -> bool:
     """Whether `thing` is a `ParticleLike`, and not a collection of them."""
@@ -36,15 +52,23 @@ def is_one(thing: object) -> bool:
 
 def each(things: Any) -> Iterator[ParticleLike]:
     """One `ParticleLike`, or those of a collection, as they are asked for."""
+    _refuse_results(things)  # some of which could be looped over
     is_many = isinstance(things, Iterable) and not isinstance(things, bytes)
     is_table = getattr(things, "ndim", 1) != 1  # as of vertices, whose rows are no particles
     for thing in [things] if is_one(things) or is_table or not is_many else things:
         if not is_one(thing):
+            _refuse_results(thing)
             raise ArgumentError(
                 f"expected a Particle, a path, or an object with vertices and faces, not "
-                f"{thing!r:.60}. Particle.from_mesh and its like take arrays."
+                f"{quoted(thing)}. Particle.from_mesh and its like take arrays."
             )
         yield thing
+
+
+def _refuse_results(thing: object) -> None:
+    kind = type(thing)
+    if kind.__module__.startswith(("shear_pl.", "pandas")) and kind.__name__ in _REMEDIES:
+        raise ArgumentError(f"expected particles, not {_REMEDIES[kind.__name__]}")
 
 
 def as_particle(thing: ParticleLike) -> Particle:

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, cast
 
-from shear_pl.errors import ShearError
+from shear_pl.errors import ShearError, quoted
 from shear_pl.geometry import limits
 
 _GZIP_MARK = b"\x1f\x8b\x08"
@@ -58,8 +58,8 @@ class Source:
         """The ordinary file on the local disk that this one refers to as `name`."""
         if _URL_OR_SHARE.match(name):
             raise ShearError(
-                f"it refers to {name[:80]!r}, and only files on the local disk are read. Put a "
-                "copy beside it, and refer to that."
+                f"it refers to {quoted(name, 80)}, and only files on the local disk are read. Put "
+                "a copy beside it, and refer to that."
             )
         # A file that was moved, or written on Windows, may still have its companion next to it.
         portable = name.replace("\\", "/")

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from shear_pl._arrays import Array
-from shear_pl.errors import ShearError
+from shear_pl.errors import ShearError, quoted
 from shear_pl.readers.source import Source
 
 _MARKS = (
@@ -88,7 +88,7 @@ def numbers(words: Sequence[str], what: str) -> Array:
             values[index] = number(word)
         except ValueError:
             raise ShearError(
-                f"{word[:40]!r} stands among its {what}, where a number should. Mend the file, or "
+                f"{quoted(word)} stands among its {what}, where a number should. Mend the file, or "
                 "export it again."
             ) from None
     return values

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from shear_pl._interface import in_keywords, public, require_keywords
 from shear_pl._notices import log
 from shear_pl._system import writing
-from shear_pl.errors import ShearError, checked_path, require_truth
+from shear_pl.errors import ShearError, checked_path, require_truth, require_type
 from shear_pl.readers import objects
 from shear_pl.readers.folders import Input, Search, search
 from shear_pl.readers.objects import ParticleLike
@@ -70,6 +70,7 @@ def save(
     Raises:
         ShearError: for a wrong option, or if no particle has a result.
     """
+    require_type("path", path, str | PathLike, "the file first, as in save('x.csv', particles)")
     path = checked_path("path", path)
     outputs.check_output(path, [])
     with writing(path):  # so that a place that cannot be written costs no work

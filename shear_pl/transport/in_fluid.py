@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from shear_pl._arrays import Array
+from shear_pl._display import beyond
 from shear_pl.transport import regimes
 from shear_pl.transport.conditions import Conditions
 from shear_pl.transport.fluids import Fluid
@@ -41,9 +42,9 @@ def slip_warnings(body: Immersed) -> list[str]:
     if body.knudsen <= regimes.MOST_CONTINUUM_KNUDSEN:
         return []
     return [
-        f"The Knudsen number is {body.knudsen:.3g}, above {regimes.MOST_CONTINUUM_KNUDSEN}: "
-        "diffusion and settling allow for slip. A, B, C and the hydrodynamic radius are for no "
-        "slip."
+        f"The Knudsen number is {beyond(body.knudsen, regimes.MOST_CONTINUUM_KNUDSEN)}, above "
+        f"{regimes.MOST_CONTINUUM_KNUDSEN}: diffusion and settling allow for slip. A, B, C and the "
+        "hydrodynamic radius are for no slip."
     ]
 
 

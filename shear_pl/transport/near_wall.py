@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from shear_pl._arrays import Array
+from shear_pl._display import beyond
 from shear_pl.geometry.particle import Particle
 from shear_pl.physics.observables import CentralMobility
 from shear_pl.physics.resistance import Resistance
@@ -99,6 +100,7 @@ def _settling(body: Immersed, mobility: Array, down: Array) -> tuple[dict[str, A
     if reynolds <= MOST_STOKES_REYNOLDS:
         return record, []
     return record, [
-        f"The Reynolds number on its longest axis is {reynolds:.3g}, above {MOST_STOKES_REYNOLDS}. "
+        f"The Reynolds number on its longest axis is {beyond(reynolds, MOST_STOKES_REYNOLDS)}, "
+        f"above {MOST_STOKES_REYNOLDS}. "
         "Near a wall inertia is left out, so the settling speed is too high."
     ]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from shear_pl._display import beyond
 from shear_pl.transport import inertia
 from shear_pl.transport.correlations import CORRELATIONS
 from shear_pl.transport.immersed import Immersed
@@ -66,9 +67,9 @@ def settling(body: Immersed) -> tuple[dict[str, Any], list[str]]:
     if fluid.is_gas:
         stokesian = "The tensor, Stokes speeds, aerodynamic diameter and relaxation time"
     warning = (
-        f"The Reynolds number on its longest axis is {longest_reynolds:.3g}, above "
-        f"{MOST_STOKES_REYNOLDS}: the terminal speed allows for inertia, by a drag curve. "
-        f"{stokesian} do not."
+        f"The Reynolds number on its longest axis is "
+        f"{beyond(longest_reynolds, MOST_STOKES_REYNOLDS)}, above {MOST_STOKES_REYNOLDS}: the "
+        f"terminal speed allows for inertia, by a drag curve. {stokesian} do not."
     )
     return record, [warning, *_speed_warnings(body, record)]
 
@@ -140,8 +141,8 @@ def _speed_warnings(body: Immersed, record: dict[str, Any]) -> list[str]:
         sound_speed = _SOUND_OVER_MOLECULAR_SPEED * fluid.molecular_speed
         if (mach := abs(record["terminal_speed_m_s"]) / sound_speed) > _MOST_MACH:
             warnings.append(
-                f"It falls at Mach {mach:.2g}, above {_MOST_MACH}: the gas's compression is left "
-                "out, so the speeds are too high."
+                f"It falls at Mach {beyond(mach, _MOST_MACH, 2)}, above {_MOST_MACH}: the gas's "
+                "compression is left out, so the speeds are too high."
             )
     assert body.mass.density is not None and fluid.density is not None
     if body.mass.density / fluid.density < _ZIGZAG[0] and reynolds > _ZIGZAG[1]:

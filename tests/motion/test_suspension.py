@@ -64,7 +64,7 @@ def test_a_speck_beside_a_large_sphere_has_an_estimate_that_holds():
     giant = shear.Particle.from_spheres([[0, 0, 0]], 300)
     pair = shear.Suspension([BALL, giant], [[0, 0, 302], [0, 0, 0]])
     assert abs(pair.resistance()[2, 2] / (6 * np.pi * brenner(1)) - 1) < pair.error_estimate
-    assert "above the tolerance" in pair.warnings[-1]
+    assert "exceeds the tolerance" in pair.warnings[-1]
 
 
 def test_one_particle_has_its_own_tensor_and_motion_in_a_flow():

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from shear_pl._arrays import Array
-from shear_pl.errors import ShearError
+from shear_pl.errors import ShearError, quoted
 from shear_pl.geometry import limits
 from shear_pl.geometry.checks import checked_spheres
 from shear_pl.geometry.contents import Tally
@@ -122,7 +122,7 @@ def _columns(atoms: _Item, names: list[str]) -> Array:
 
 
 def _radii(atoms: _Item, options: Options, notes: list[str]) -> Array:
-    header = repr(" ".join(atoms.heading)[:200])
+    header = quoted(" ".join(atoms.heading), 200)
     if any(_OTHER_SHAPES.fullmatch(name) for name in atoms.heading):
         raise ShearError(f"its atoms, with the columns {header}, are no spheres. Give a mesh.")
     sizes = [match for name in atoms.heading if (match := _SIZE.fullmatch(name.lower()))]
@@ -147,8 +147,8 @@ def _whole_body(frame: _Frame, radii: Array, options: Options, notes: list[str])
             break
     else:
         raise ShearError(
-            f"its columns {' '.join(atoms.heading)[:200]!r} have no x, y and z. Add them to dump "
-            "custom."
+            f"its columns {quoted(' '.join(atoms.heading), 200)} have no x, y and z. Add them to "
+            "dump custom."
         )
     centres, _ = checked_spheres(_columns(atoms, names), radii)
     if "BOX BOUNDS" not in frame and "s" not in ending:

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from shear_pl._arrays import Array
-from shear_pl.errors import ShearError
+from shear_pl.errors import ShearError, quoted
 from shear_pl.geometry import limits
 from shear_pl.geometry.checks import checked_spheres, finite_numbers
 from shear_pl.geometry.contents import Tally
@@ -91,7 +91,7 @@ def _parse(content: str) -> _Commands:
             is_command = key in (*_SIZES, "TRAJECTORY") or text.is_number((words or [""])[0])
             if is_command or commands.title or commands.shape_count:
                 raise ShearError(
-                    f"line {number}, {line[:40]!r}, is no complete SPHERE, CUBE, CUBOID, VOXELS, "
+                    f"line {number}, {quoted(line)}, is no complete SPHERE, CUBE, CUBOID, VOXELS, "
                     "TRAJECTORY or HUNITS. Mend or remove it."
                 )
             commands.title = line[:40]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shear_pl.errors import ShearError
+from shear_pl.errors import ShearError, quoted
 from shear_pl.geometry import limits
 from shear_pl.geometry.contents import Tally
 from shear_pl.readers import text
@@ -34,7 +34,7 @@ def read(frames: Source, radii: Source, scale: float, options: Options) -> Itera
             raise ShearError("the frame has no spheres. Choose another with --model.")
         if missing := sorted({row[0] for row in rows} - radius_of.keys()):
             raise ShearError(
-                f"{radii.path.name} gives no radius for the type {missing[0][:40]!r}. Add a line "
+                f"{radii.path.name} gives no radius for the type {quoted(missing[0])}. Add a line "
                 "with that type and its radius."
             )
         centres = text.numbers([word for row in rows for word in row[1:4]], "coordinates")
@@ -56,7 +56,7 @@ def _radii_by_type(source: Source) -> dict[str, float]:
             raise ShearError(f"{where} is not a type and its radius. Mend or remove it.")
         radius = text.number(words[1])
         if radii.setdefault(words[0], radius) != radius:
-            raise ShearError(f"{where} gives {words[0][:40]!r} a second radius. Keep one.")
+            raise ShearError(f"{where} gives {quoted(words[0])} a second radius. Keep one.")
     return radii
 
 

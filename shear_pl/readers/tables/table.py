@@ -10,7 +10,7 @@ from itertools import zip_longest
 import numpy as np
 
 from shear_pl._arrays import Array
-from shear_pl.errors import ShearError
+from shear_pl.errors import ShearError, quoted
 from shear_pl.geometry import limits
 from shear_pl.geometry.contents import Tally
 from shear_pl.geometry.units import known_unit
@@ -49,7 +49,7 @@ class Heading:
 
     @property
     def quoted(self) -> str:
-        return repr(" ".join(self.text.split())[:200])
+        return quoted(" ".join(self.text.split()), 200)
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,7 +197,7 @@ def _other_rows(rows: list[Line], headings: list[Heading], delimiter: str) -> di
 def _cited(rows: list[Line]) -> str:
     number, line = rows[0]
     more = f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
-    return f"line {number} ({' '.join(line.split())[:40]!r}){more}"
+    return f"line {number} ({quoted(' '.join(line.split()))}){more}"
 
 
 def _columns(lines: list[Line], delimiter: str) -> list[tuple[str, ...]]:

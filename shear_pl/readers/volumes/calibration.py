@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shear_pl._arrays import Array
-from shear_pl.errors import ShearError
+from shear_pl.errors import ShearError, quoted
 from shear_pl.geometry.checks import checked_spacing
 from shear_pl.geometry.units import conversion, known_unit
 from shear_pl.geometry.voxels import Grid
@@ -74,7 +74,7 @@ def calibrated(
     unknown = [name for name in unit_names if not _unit(name) and name.lower() not in _NO_UNIT]
     assumption = None
     if unknown:
-        assumption = f"Its unit, {unknown[0][:40]!r}, is unknown; see --unit and --spacing."
+        assumption = f"Its unit, {quoted(unknown[0])}, is unknown; see --unit and --spacing."
     elif unit in (None, default_unit) and np.allclose(grid.spacing, 1):
         assumption = (
             "It states a spacing of 1, which programs also write when they know none; see "

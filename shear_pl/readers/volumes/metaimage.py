@@ -8,7 +8,7 @@ from typing import IO
 import numpy as np
 
 from shear_pl._arrays import Array
-from shear_pl.errors import ShearError
+from shear_pl.errors import ShearError, quoted
 from shear_pl.geometry.voxels import Grid
 from shear_pl.readers import text
 from shear_pl.readers.found import Found
@@ -79,7 +79,7 @@ def _is_set(fields: Fields, name: str, default: str = "false") -> bool:
 def _voxel_type(fields: Fields) -> np.dtype:
     name = fields["elementtype"].upper().removeprefix("MET_").removesuffix("_ARRAY")
     if name not in _TYPES:
-        raise ShearError(f"its ElementType, {name[:40]!r}, is no kind of number. Export it again.")
+        raise ShearError(f"its ElementType, {quoted(name)}, is no kind of number. Export it again.")
     if not _is_set(fields, "binarydata", "true"):
         return np.dtype(float)
     is_big = _is_set(fields, "binarydatabyteordermsb") or _is_set(fields, "elementbyteordermsb")

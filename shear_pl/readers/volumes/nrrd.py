@@ -13,7 +13,7 @@ from typing import IO
 import numpy as np
 
 from shear_pl._arrays import Array
-from shear_pl.errors import ShearError
+from shear_pl.errors import ShearError, quoted
 from shear_pl.geometry.voxels import Grid
 from shear_pl.readers import text
 from shear_pl.readers.found import Found
@@ -92,7 +92,7 @@ def _voxel_type(fields: Fields) -> np.dtype:
     else:
         code = _FLOAT_TYPES.get(name, "")
     if code[1:] not in _C_TYPES.values():
-        raise ShearError(f"its type, {name[:40]!r}, is no kind of number. Export it again.")
+        raise ShearError(f"its type, {quoted(name)}, is no kind of number. Export it again.")
     endian = fields.get("endian", "").lower()
     if endian not in ("little", "big") and code[1] != "1":
         raise ShearError("its header gives no byte order. Add 'endian: little' or 'endian: big'.")
@@ -103,7 +103,7 @@ def _decode(fields: Fields, size: int, stream: IO[bytes]) -> raw.Pieces:
     """The `size` bytes of voxels in one file. Lines are skipped before unpacking, bytes after."""
     encoding = fields["encoding"].lower()
     if encoding not in ("raw", "hex", *_UNPACKERS, *_TEXT_ENCODINGS):
-        raise ShearError(f"its encoding, {encoding[:40]!r}, is unknown. Save it as raw or gzip.")
+        raise ShearError(f"its encoding, {quoted(encoding)}, is unknown. Save it as raw or gzip.")
     for _ in zip(range(int(fields.get("lineskip", 0))), raw.header_lines(stream), strict=False):
         pass
     pieces = _UNPACKERS.get(encoding, raw.plain)(stream)
