@@ -1,6 +1,7 @@
 import inspect
 import pickle
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -182,7 +183,10 @@ def test_objects_print_on_one_short_line(brick, result):
     motion = shear.Simulation(brick, result, fluid="water")
     paths = motion.run(2.0, count=3, frames=10)
     assert repr(brick) == "Particle('brick', unit='um', volume=6)"
-    assert f"radius {result.hydrodynamic_radius:.3g} um" in repr(result)
+    in_metres = replace(result, matrix=6e-6 * np.pi * 1.2345 * np.eye(6), unit="m")
+    assert "radius 1.23 um," in repr(replace(in_metres, error_estimate=0.02))
+    assert "radius 1.2 um," in repr(replace(in_metres, error_estimate=0.2))
+    assert repr(motion.run(2e-5, frames=1)) == "<Paths of 1 particle: 2 frames over 20 us>"
     assert repr(paths) == "<Paths of 3 particles: 11 frames over 2 s>"
     cloud = shear.Suspension(brick, [[0, 0, 0], [9, 0, 0]])
     run = cloud.simulate(1.0, fluid="water")

@@ -111,7 +111,7 @@ def in_words(
     params: Mapping[str, Any], keys: Collection[str], unit: str | None
 ) -> list[tuple[str, str]]:
     """A simulation's options for its page: those of `keys` that the page does not state anyway."""
-    from shear_pl.report.notation import given
+    from shear_pl._notation import given
     from shear_pl.report.wording import setting_rows
     from shear_pl.transport.conditions import KEYWORDS
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from shear_pl._display import counted
+from shear_pl._notation import plain
 from shear_pl._progress import progress
 from shear_pl._system import atomic_path, writing
 from shear_pl.cli import flags
@@ -66,7 +67,7 @@ def run_interacting(files: Sequence[Path], params: Mapping[str, Any], stated: se
             raise
     if final is None or not _is_last(final, interaction):
         kept = f" {journal.folder} keeps its frames; add --resume to go on." if journal else ""
-        say(f"Interrupted at {final.time if final else 0:g} s.{kept}")
+        say(f"Interrupted at {plain(final.time if final else 0, 's')}.{kept}")
         return INTERRUPTED
 
     summary = _summary(start, interaction, final, params["seed"])
@@ -79,7 +80,8 @@ def run_interacting(files: Sequence[Path], params: Mapping[str, Any], stated: se
     if params["as_json"]:
         stdout.write("".join(json_lines([summary])))
     else:
-        stdout.write(terminal.motion_text(summary, _notes(summary, params["stick"])))
+        notes = _notes(summary, params["stick"])
+        stdout.write(terminal.motion_text(summary, interaction.error_estimate, notes))
     return stdout.exit_status(0, saved=output is not None)
 
 

@@ -62,8 +62,6 @@ def run(
     summary |= {"unit": particle.unit, "centre": simulation.centre.tolist()}
     summary |= simulation.conditions
     summary |= {"warnings": simulation.warnings, "complete": False}
-    has_weight = "density_kg_m3" in simulation.conditions
-    notes = terminal.falling_lines(simulation.falling) if has_weight and not simulation.wall else []
     count, states = settings["frames"] + 1, awaited(lambda: simulation.frames(**settings))
     with (
         interruptions_deferred() as interrupted,
@@ -90,9 +88,11 @@ def run(
     for warning in simulation.warnings:
         say(f"Warning: {particle.name}: {warning}")
     summary["falling"] = simulation.falling
-    stdout = StandardOutput()
+    error, stdout, notes = simulation.error_estimate, StandardOutput(), []
+    if "density_kg_m3" in summary and not simulation.wall:
+        notes = terminal.falling_lines(simulation.falling, error, particle)
     stdout.write(
-        "".join(json_lines([summary])) if as_json else terminal.motion_text(summary, notes)
+        "".join(json_lines([summary])) if as_json else terminal.motion_text(summary, error, notes)
     )
     return stdout.exit_status(0, saved=output is not None) if summary["complete"] else INTERRUPTED
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from shear_pl._arrays import Array
 from shear_pl._display import beyond
+from shear_pl._notation import plain
 from shear_pl.errors import ShearError
 from shear_pl.geometry.particle import Particle
 from shear_pl.geometry.units import METRES
@@ -110,8 +111,8 @@ class Drives:
         if fluid.is_gas and fluid.mean_free_path > MOST_CONTINUUM_KNUDSEN * gap:
             yield (
                 "The gas's mean free path is not small against a gap",
-                f"{fluid.mean_free_path:.3g} m beside {max(gap, 0):.3g} m. Slip in gaps is left "
-                "out, so they close too slowly.",
+                f"{plain(fluid.mean_free_path, 'm')} beside {plain(max(gap, 0), 'm')}. Slip in "
+                "gaps is left out, so they close too slowly.",
             )
 
     def inertia_warnings(
@@ -143,5 +144,5 @@ class Drives:
             detail = f"the Stokes number reaches {stokes:.2g}, so they would collide more often."
             yield fault, proviso + detail
         elif (lag := self._lags.max()) * frame_rate > _MOST_STOKES_NUMBER:
-            detail = f"they take up to {lag:.3g} s to respond, which is not short against a frame."
-            yield fault, proviso + detail
+            detail = f"they take up to {plain(lag, 's')} to respond"
+            yield fault, f"{proviso}{detail}, which is not short against a frame."

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from shear_pl._arrays import Array
 from shear_pl._display import counted
+from shear_pl._notation import plain
 from shear_pl._notices import log
 from shear_pl.errors import ShearError, require_flag, require_integer, require_positive
 from shear_pl.geometry.neighbours import Poses
@@ -36,7 +37,9 @@ class CloudFrame(NamedTuple):
     bodies: Array  # (n,), the rigid body that each belongs to
 
     def __repr__(self) -> str:
-        return f"<CloudFrame of {counted(len(self.positions), 'particle')} at {self.time:.4g} s>"
+        return (
+            f"<CloudFrame of {counted(len(self.positions), 'particle')} at {plain(self.time, 's')}>"
+        )
 
 
 class Checkpoint(NamedTuple):
@@ -103,7 +106,7 @@ class Interaction:
         self._start = Checkpoint(-1, 0, positions, orientations, *membership, np.empty(0))
 
     def __repr__(self) -> str:
-        progress = f"at {self.time:.4g} of {self.duration:.4g} s"
+        progress = f"at {plain(self.time, 's')} of {plain(self.duration, 's')}"
         return f"<Interaction of {counted(len(self.particles), 'particle')}: {progress}>"
 
     @property
@@ -201,8 +204,8 @@ class Interaction:
             stalls = stalls + 1 if step.fraction < _STALLED else 0
             if stalls > _MOST_STALLS:
                 raise ShearError(
-                    f"the particles have jammed at {self.time:.4g} s, and no step keeps them "
-                    "apart. Shorten the duration, or give a smaller time step."
+                    f"the particles have jammed at {plain(self.time, 's')}, and no step keeps "
+                    "them apart. Shorten the duration, or give a smaller time step."
                 )
             turns = quaternions.from_rotation_vectors(step.displacements[:, 3:])
             self._orientations = quaternions.product(turns, self._orientations)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from shear_pl._arrays import Array
 from shear_pl._display import Drawn, counted
 from shear_pl._interface import public, require_keywords
+from shear_pl._notation import plain
 from shear_pl.errors import ShearError, require_integer, require_positive, require_truth
 from shear_pl.geometry.checks import finite_numbers
 from shear_pl.geometry.particle import Particle
@@ -41,7 +42,7 @@ class Frame(NamedTuple):
     orientations: Array  # (n, 4), scalar first, from the particle's frame to the laboratory's
 
     def __repr__(self) -> str:
-        return f"<Frame of {counted(len(self.positions), 'particle')} at {self.time:.4g} s>"
+        return f"<Frame of {counted(len(self.positions), 'particle')} at {plain(self.time, 's')}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,7 +55,7 @@ class Paths(Drawn):
 
     def __repr__(self) -> str:
         frames, count, _ = self.positions.shape
-        span = f"{counted(frames, 'frame')} over {self.times[-1] - self.times[0]:.4g} s"
+        span = f"{counted(frames, 'frame')} over {plain(np.ptp(self.times), 's')}"
         return f"<Paths of {counted(count, 'particle')}: {span}>"
 
 

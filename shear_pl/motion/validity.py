@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from shear_pl._display import beyond
+from shear_pl._notation import plain
 from shear_pl.transport.immersed import Immersed
 from shear_pl.transport.regimes import MOST_STOKES_REYNOLDS
 
@@ -30,6 +31,6 @@ def inertia_warnings(
     if lag * max(shear_rate, spin, 1 / frame_time) > _MOST_STOKES_NUMBER:
         yield (
             "The paths leave out the particle's inertia",
-            f"{proviso}it takes {lag:.3g} s to respond, which is not short against a frame or a "
-            "turn.",
+            f"{proviso}it takes {plain(lag, 's')} to respond, which is not short against a frame "
+            "or a turn.",
         )

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shear_pl._arrays import Array
+from shear_pl._notation import plain
 from shear_pl.errors import ShearError, require_positive
 from shear_pl.geometry.mesh import icosphere
 from shear_pl.geometry.placement import area_radius
@@ -92,8 +93,9 @@ class WallDynamics:
                 raise ShearError("--wall-gap sets the heights, so give positions with z = 0.")
             if (gaps < least * (1 - 1e-6)).any():
                 raise ShearError(
-                    f"particle {gaps.argmin()} starts with a gap of {gaps.min():.3g} m to the wall "
-                    f"z = 0, and the least is {least:.3g} m. Raise it, or give --wall-gap."
+                    f"particle {gaps.argmin()} starts with a gap of {plain(gaps.min(), 'm')} to "
+                    f"the wall z = 0, and the least is {plain(least, 'm')}. Raise it, or give "
+                    "--wall-gap."
                 )
             return positions
         gap = self.size

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from shear_pl._arrays import Array
 from shear_pl._display import Drawn, counted, per_cent
 from shear_pl._interface import public
+from shear_pl._notation import given, in_ascii, measure
 from shear_pl.errors import ShearError
 from shear_pl.physics import observables, strain
 from shear_pl.physics.wall import Wall, require_wall_shear
@@ -45,14 +46,15 @@ class Resistance(Drawn):
     wall_height: float | None = None
 
     def __repr__(self) -> str:
-        radius = f"{self.hydrodynamic_radius:.3g} {self.unit or ''}".rstrip()
-        facts = [f"hydrodynamic radius {radius}"]
+        radius = self.hydrodynamic_radius
+        size = measure(radius, "{}", self.unit, error=self.error_estimate * radius)
+        facts = [f"hydrodynamic radius {size}"]
         if self.wall is not None:
-            facts.append(f"wall at a gap of {self.wall.gap:g}")
+            facts.append(f"wall at a gap of {given(self.wall.gap, '{}', self.unit)}")
         facts.append(f"error estimate {per_cent(self.error_estimate)}")
         if self.warnings:
             facts.append(counted(len(self.warnings), "warning"))
-        return f"<Resistance of {self.name!r} by {self.method}: {', '.join(facts)}>"
+        return f"<Resistance of {self.name!r} by {self.method}: {in_ascii(', '.join(facts))}>"
 
     @property
     def A(self) -> Array:

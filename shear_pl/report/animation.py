@@ -1,6 +1,5 @@
 """An offline HTML animation of simulated paths."""
 
-import math
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from shear_pl._arrays import Array
+from shear_pl._notation import fitting_unit, measure
 from shear_pl.geometry.contents import contents_record
 from shear_pl.geometry.particle import Particle
 from shear_pl.geometry.units import METRES
@@ -16,7 +16,6 @@ from shear_pl.motion.simulation import Frame, Simulation
 from shear_pl.motion.wall_contact import CONTACT_GAP
 from shear_pl.physics.wall import wall_axes
 from shear_pl.report import motion_words, typeset
-from shear_pl.report.notation import fitting_unit, measure
 from shear_pl.report.pictures import picture
 from shear_pl.report.records import Record
 from shear_pl.report.templates import render
@@ -58,7 +57,7 @@ def write_animation(
         gaps = simulation.gaps(positions, orientations)
         unit = fitting_unit(float(gaps.max()), "m")
         data["gaps"] = {"unit": unit.symbol, "values": (gaps / unit.size).T.tolist()}
-        if gaps.min() < _NEARLY * (least := CONTACT_GAP * _radius(particle)):
+        if gaps.min() < _NEARLY * (least := CONTACT_GAP * motion_words.radius_of(particle)):
             data["notes"].append(
                 f"A gap of {measure(least, 'm', figures=2)} counts as contact: the simulation lets "
                 "no particle come nearer, so a gap of that size is not a prediction."
@@ -87,18 +86,13 @@ def _words(
     words["contents"] = typeset.contents({"contents": contents_record(particle.contents)})
     if "density_kg_m3" in summary and not simulation.wall:
         lines, notes = motion_words.steady_fall(
-            simulation.falling, times, simulation.error_estimate, _radius(particle)
+            simulation.falling, times, simulation.error_estimate, particle
         )
         words["notes"][:0] = notes
         words["answers"][:0] = lines
     if summary["count"] > MOST_PATHS:
         words["notes"].append(f"The first {MOST_PATHS} paths are drawn. The means are of all.")
     return words
-
-
-def _radius(particle: Particle) -> float:
-    """That of the sphere of equal area, in m."""
-    return math.sqrt(particle.area / (4 * math.pi)) * METRES[particle.unit or "m"]
 
 
 def _from_above(positions: Array, up: Array) -> dict[str, Any]:

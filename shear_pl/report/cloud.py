@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from shear_pl._display import counted
+from shear_pl._notation import fitting_unit
 from shear_pl.geometry.contents import contents_record
 from shear_pl.geometry.units import METRES
 from shear_pl.motion.interaction import CloudFrame, Interaction
 from shear_pl.report import typeset
 from shear_pl.report.motion_words import Settings, described
-from shear_pl.report.notation import fitting_unit
 from shear_pl.report.records import Record, printable
 from shear_pl.report.shapes import distinct_shapes, light_mesh
 from shear_pl.report.templates import render

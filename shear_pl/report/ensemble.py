@@ -4,8 +4,10 @@ import math
 from collections import defaultdict
 from numbers import Real
 
-from shear_pl.report import terminal
+from shear_pl._notation import in_ascii, measure
+from shear_pl.report import terminal, typeset
 from shear_pl.report.records import Record, printable
+from shear_pl.transport.catalogue import QUANTITIES
 
 
 class _Moments:
@@ -14,8 +16,10 @@ class _Moments:
     def __init__(self) -> None:
         self.count, self.mean, self._squares = 0, 0.0, 0.0
         self.least, self.most = math.inf, -math.inf
+        self.error = 0.0  # the largest of the values', as a fraction
 
-    def add(self, value: float) -> None:
+    def add(self, value: float, error: float) -> None:
+        self.error = max(self.error, error)
         self.count += 1
         step = value - self.mean
         self.mean += step / self.count
@@ -35,6 +39,7 @@ class Ensemble:
         self._name = name
         self._moments: defaultdict[str, _Moments] = defaultdict(_Moments)
         self._results = self._failures = self._members = self._last_member = 0
+        self._unit: str | None = None  # of the file's lengths
 
     def add(self, record: Record, member: int) -> None:
         """`member` numbers the model or frame, which may have a record for each of its bodies."""
@@ -43,10 +48,10 @@ class Ensemble:
             return
         self._results += 1
         self._members += member != self._last_member
-        self._last_member = member
+        self._last_member, self._unit = member, record["unit"]
         for key, _ in terminal.COLUMNS:
             if isinstance(value := record.get(key), Real):
-                self._moments[key].add(float(value))
+                self._moments[key].add(float(value), typeset.relative_error(record, key))
 
     def lines(self) -> list[str]:
         """A title, and a line for each quantity; nothing for a single result."""
@@ -58,11 +63,21 @@ class Ensemble:
         title += f"{self._members:,} models or frames"
         if self._failures:
             title += f", without {self._failures:,} that failed"
-        columns = [(label, self._moments[key]) for key, label in terminal.COLUMNS]
-        columns = [(label, moments) for label, moments in columns if moments.count > 1]
-        width = max(len(label) for label, _ in columns)
-        return [title] + [
-            f"  {label:{width}}  mean {moments.mean:<11.5g} standard deviation "
-            f"{moments.deviation:<9.3g} from {moments.least:.4g} to {moments.most:.4g}"
-            for label, moments in columns
+        rows = [
+            (label, *self._words(key))
+            for key, label in terminal.COLUMNS
+            if self._moments[key].count > 1
         ]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        return [title] + [f"  {'  '.join(map(str.ljust, row, widths))}".rstrip() for row in rows]
+
+    def _words(self, key: str) -> list[str]:
+        moments, units = self._moments[key], (QUANTITIES[key].unit, self._unit)
+        size = abs(moments.mean)
+        mean, least, most = (
+            measure(value, *units, error=moments.error * abs(value), like=size)
+            for value in (moments.mean, moments.least, moments.most)
+        )
+        spread = measure(moments.deviation, *units, error=moments.error * size, scale=size)
+        texts = f"mean {mean}", f"standard deviation {spread}", f"from {least} to {most}"
+        return [in_ascii(text) for text in texts]

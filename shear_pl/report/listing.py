@@ -6,7 +6,8 @@ A listing is given records with `add`. `take` returns the text that is ready, an
 from collections.abc import Iterable
 
 from shear_pl._display import per_cent
-from shear_pl.report import terminal
+from shear_pl._notation import in_ascii
+from shear_pl.report import terminal, typeset
 from shear_pl.report.records import Record, printable
 from shear_pl.report.result_files import json_end, json_item
 
@@ -44,6 +45,7 @@ class TableListing:
         self._first: Record | None = None
         self._count = 0
         self._waiting: list[dict[str, str]] = []  # cells, by the title of their column
+        self._typical: dict[str, float] = {}  # each column's first value, whose unit it keeps
         self._titles: list[str] = []  # of the last header
         self._widths = {"name": min(max(map(len, names), default=0), _WIDEST_NAME)}
 
@@ -51,7 +53,7 @@ class TableListing:
         if "error" not in record:
             self._first = self._first or record
             self._count += 1
-            self._waiting.append(_cells(record))
+            self._waiting.append(self._cells(record))
 
     def take(self) -> str:
         if self._count < 2 or not self._waiting:  # a second record may never come
@@ -76,15 +78,17 @@ class TableListing:
             return "".join(terminal.text_lines([self._first]))
         return self.take()
 
-
-def _cells(record: Record) -> dict[str, str]:
-    cells = {
-        "name": printable(record["name"]),
-        "method": record["method"],
-        "error": per_cent(record["error_estimate"]),
-        "unit": record["unit"] or "-",
-    }
-    for key, title in terminal.COLUMNS:
-        if key in record:
-            cells[title] = "-" if record[key] is None else terminal.figures(record[key])
-    return cells
+    def _cells(self, record: Record) -> dict[str, str]:
+        cells = {
+            "name": printable(record["name"]),
+            "method": record["method"],
+            "error": per_cent(record["error_estimate"]),
+            "unit": record["unit"] or "-",
+        }
+        for key, title in terminal.COLUMNS:
+            if record.get(key) is not None:
+                like = self._typical.setdefault(f"{key} {record['unit']}", abs(record[key]))
+                cells[title] = in_ascii(typeset.value_of(record, key, shows_error=False, like=like))
+            elif key in record:
+                cells[title] = "-"
+        return cells

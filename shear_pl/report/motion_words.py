@@ -1,12 +1,14 @@
-"""What the pages of simulations say, from the summary that `shear simulate --json` prints."""
+"""What pages and the terminal say of a simulation, from the summary that `--json` prints."""
 
 import math
 from collections.abc import Sequence
 from typing import Any
 
 from shear_pl._display import counted, per_cent
+from shear_pl._notation import fitting_unit, given, measure
+from shear_pl.geometry.particle import Particle
+from shear_pl.geometry.units import METRES
 from shear_pl.report import typeset
-from shear_pl.report.notation import fitting_unit, given, measure
 from shear_pl.report.records import Record, printable
 from shear_pl.report.typeset import Line
 
@@ -17,7 +19,7 @@ _FRAMES_A_TURN = 6  # fewer draw a polygon or a star
 def described(summary: Record, settings: Settings, error: float) -> dict[str, Any]:
     """The text of a page. `error` is the mobility's estimate."""
     count, duration = summary["count"], summary["duration_s"]
-    answers, notes = _means(summary, error)
+    answers, notes = means(summary, error)
     if summary.get("largest_body", 1) > 1:
         answers.append(Line("rigid bodies at the end", "", f"{summary['rigid_bodies']:,}"))
         answers.append(Line("particles in the largest", "", f"{summary['largest_body']:,}"))
@@ -39,7 +41,7 @@ def described(summary: Record, settings: Settings, error: float) -> dict[str, An
     }
 
 
-def _means(summary: Record, error: float) -> tuple[list[Line], list[str]]:
+def means(summary: Record, error: float) -> tuple[list[Line], list[str]]:
     """Displacements and the gap, to the digits that the mobility and the sample support."""
     count, mean = summary["count"], summary["mean_displacement_m"]
     square = summary["mean_square_displacement_m2"]
@@ -60,34 +62,50 @@ def _means(summary: Record, error: float) -> tuple[list[Line], list[str]]:
     return lines, [note] if is_sample else []
 
 
-def steady_fall(
-    states: Sequence[Record], times: Sequence[float], error: float, radius: float
-) -> tuple[list[Line], list[str]]:
-    """The first of `Simulation.falling`, and notes on it.
+def radius_of(particle: Particle) -> float:
+    """That of the sphere of equal area, in m."""
+    return math.sqrt(particle.area / (4 * math.pi)) * METRES[particle.unit or "m"]
 
-    `times` are those of the frames shown, `error` is the mobility's estimate, and `radius` the
-    particle's size in metres.
-    """
-    if not states:
-        return [], ["Gravity turns it towards no particular orientation."]
-    state, notes = states[0], []
-    speed_error = error * abs(state["speed_m_s"])
-    spin_error = speed_error / radius
-    approach = state["approach_time_s"]
+
+def fall(state: Record, error: float, particle: Particle) -> list[Line]:
+    """One of `Simulation.falling`. `error` is the mobility's estimate."""
+    speed, approach = state["speed_m_s"], state["approach_time_s"]
+    speed_error = error * abs(speed)
+    spin_error = speed_error / radius_of(particle)
+    drift = measure(state["drift_m_s"], "m/s", error=speed_error, like=abs(speed))
+    if state["drift_m_s"] < speed_error:
+        drift = f"under {measure(state['drift_m_s'] + speed_error, 'm/s', figures=2)}"
     lines = [
-        Line("steady fall", "", measure(state["speed_m_s"], "m/s", error=speed_error)),
-        Line("sideways drift", "", measure(state["drift_m_s"], "m/s", error=speed_error)),
+        Line("steady fall", "", measure(speed, "m/s", error=speed_error)),
+        Line("sideways drift", "", drift),
     ]
     if spin := abs(state["spin_1_s"]):
-        period, hand = 2 * math.pi / spin, "right" if state["helix_pitch_m"] > 0 else "left"
+        hand = "right" if state["helix_pitch_m"] > 0 else "left"
         for words, value, unit in (
             (f"radius of its {hand}-handed helix", state["helix_radius_m"], "m"),
             ("pitch", abs(state["helix_pitch_m"]), "m"),
-            ("period", period, "s"),
+            ("period", 2 * math.pi / spin, "s"),
         ):
             # A slow spin is a small part of the mobility, so its relative error can be large.
             text = measure(value, unit, error=value * spin_error / spin, shows_error=True)
             lines.append(Line(words, "", text))
+    time = measure(approach, "s", error=spin_error * approach**2)
+    return [*lines, Line("time to turn into that fall", "", time)]
+
+
+def steady_fall(
+    states: Sequence[Record], times: Sequence[float], error: float, particle: Particle
+) -> tuple[list[Line], list[str]]:
+    """The first of `Simulation.falling`, and notes on it. `times` are those of the frames shown."""
+    if not states:
+        return [], ["Gravity turns it towards no particular orientation."]
+    state = states[0]
+    notes = [
+        "The steady fall is in still fluid, with no Brownian motion. There it ends up with "
+        f"{typeset.direction(state['down'])} of its own frame pointing down."
+    ]
+    if spin := abs(state["spin_1_s"]):
+        period = 2 * math.pi / spin
         if times[-1] < period:
             notes.append("The run is shorter than one turn of the helix.")
         elif _FRAMES_A_TURN * times[1] > period:
@@ -95,21 +113,8 @@ def steady_fall(
                 "The frames shown are too far apart to trace the helix. Shorten --duration to a "
                 "few periods, or raise --frames."
             )
-    lines.append(
-        Line(
-            "time to turn into that fall",
-            "",
-            measure(approach, "s", error=spin_error * approach**2),
-        )
-    )
-    down = typeset.direction(state["down"])
-    notes.insert(
-        0,
-        "The steady fall is in still fluid, with no Brownian motion. There it ends up with "
-        f"{down} of its own frame pointing down.",
-    )
     if len(states) > 1:
         notes.append(
             f"From other starts it may reach {counted(len(states) - 1, 'other stable fall')}."
         )
-    return lines, notes
+    return fall(state, error, particle), notes

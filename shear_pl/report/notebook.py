@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from shear_pl._display import counted, per_cent
+from shear_pl._notation import given, measure
 from shear_pl.geometry.contents import contents_record
 from shear_pl.geometry.particle import Particle
 from shear_pl.motion.simulation import Paths
 from shear_pl.motion.suspension import Suspension
 from shear_pl.physics.resistance import Resistance
 from shear_pl.report import sketches, typeset, wording
-from shear_pl.report.notation import given, measure
 from shear_pl.report.records import printable
 from shear_pl.report.templates import template
 from shear_pl.transport.quantities import Quantities

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from statistics import median
 from typing import Any
 
+from shear_pl import _notation as notation
 from shear_pl._display import per_cent
 from shear_pl.geometry.units import METRES
-from shear_pl.report import notation, typeset
+from shear_pl.report import typeset
 from shear_pl.report.records import Record, printable
 from shear_pl.report.repeats import Repeats
 from shear_pl.transport.catalogue import QUANTITIES
@@ -88,7 +89,7 @@ def _column(records: Sequence[Record], key: str, has_units: bool) -> dict[str, A
     typical = median([abs(value) for value in values if value is not None] or [0])
     unit = notation.fitting_unit(typical, quantity.unit.format("m") if has_units else quantity.unit)
     words, symbol = typeset.name_of(key)
-    uncertainty = quantity.uncertainty
+    uncertainty, like = quantity.uncertainty, 0 if "{}" in quantity.unit else typical
     return {
         "key": key,
         "words": words,
@@ -98,7 +99,7 @@ def _column(records: Sequence[Record], key: str, has_units: bool) -> dict[str, A
             None if value is None else float(f"{value / unit.size:.6g}") for value in values
         ],
         "cells": [
-            "" if record.get(key) is None else typeset.value_of(record, key, shows_error=False)
+            "" if record.get(key) is None else typeset.value_of(record, key, False, like)
             for record in records
         ],
         "uncertainties": uncertainty and [record.get(uncertainty) for record in records],

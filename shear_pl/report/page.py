@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from shear_pl._display import per_cent
+from shear_pl._notation import fitting_unit
 from shear_pl.physics.wall import wall_axes
 from shear_pl.report import overview, typeset
 from shear_pl.report.events import Row
-from shear_pl.report.notation import fitting_unit
 from shear_pl.report.pictures import Picture
 from shear_pl.report.records import Record, printable
 from shear_pl.report.result_files import write_table

@@ -8,12 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, PolyCollection
 from matplotlib.figure import Figure
 
+from shear_pl import _notation as notation
 from shear_pl._arrays import Array
 from shear_pl.geometry import triangles
 from shear_pl.geometry.particle import Particle
 from shear_pl.motion.quaternions import to_matrices
 from shear_pl.motion.suspension import Suspension
-from shear_pl.report import notation, pictures
+from shear_pl.report import pictures
 from shear_pl.report.shapes import distinct_shapes, light_mesh
 
 MOST_PATHS = 30

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from shear_pl import _notation as notation
 from shear_pl._arrays import Array
-from shear_pl.report import notation, wording
-from shear_pl.report.notation import given, measure
+from shear_pl._notation import given, measure
+from shear_pl.report import wording
 from shear_pl.report.records import Record, printable
 from shear_pl.transport import regimes
 from shear_pl.transport.catalogue import GROUPS, QUANTITIES, Kind
@@ -58,6 +59,13 @@ _OF_THE_BODY = {
     *("mass_kg", "molar_mass_kDa", "partial_specific_volume_mL_g", "radius_of_gyration_m"),
     "wall_height",
 }
+# Quantities that a reader sets side by side, so that each group has one unit.
+_COMPARED = (
+    ("D_t_m2_s", "D_parallel_m2_s", "D_perpendicular_m2_s"),
+    ("terminal_speed_m_s", *(f"settling_speed{one}_m_s" for one in ("", "_min", "_max"))),
+    ("mobility_diameter_m", "aerodynamic_diameter_m", "radius_of_gyration_m"),
+    ("equivalent_diameter", "hydrodynamic_radius", "wall_height"),
+)
 _WITHOUT_SLIP = {quantity.key for quantity in GROUPS["Always"]}
 _OF_ROTATION = ("relaxation_times_s", "correlation_time_s")
 # What a page shows first for a particle that is of no kind, and adds for the others.
@@ -84,6 +92,10 @@ def name_of(key: str) -> tuple[str, str]:
     return words or QUANTITIES[key].label or key, symbol
 
 
+def is_apparent(record: Record, key: str) -> bool:
+    return key == "hydrodynamic_radius" and "wall_gap" in record
+
+
 def answers(record: Record) -> tuple[list[Line], list[Line]]:
     """The quantities that its kind of particle shows first, and the rest."""
     kind, first, rest = wording.kind_of(record), list[Line](), list[Line]()
@@ -96,13 +108,13 @@ def answers(record: Record) -> tuple[list[Line], list[Line]]:
         if quantity.label is not None and record.get(key) is not None:
             lines = first if kind & quantity.leads or key in chosen else rest
             words, symbol = name_of(key)
-            if key == "hydrodynamic_radius" and "wall_gap" in record:
+            if is_apparent(record, key):
                 words = APPARENT_RADIUS
             lines.append(Line(words, symbol, value_of(record, key), key))
-    return first, _in_a_shear(record) + rest
+    return first, in_a_shear(record) + rest
 
 
-def _in_a_shear(record: Record) -> list[Line]:
+def in_a_shear(record: Record) -> list[Line]:
     """The load and the motion in a shear along the first of the wall's directions."""
     if "wall_directions" not in record:
         return []
@@ -115,7 +127,8 @@ def _in_a_shear(record: Record) -> list[Line]:
     return lines
 
 
-def value_of(record: Record, key: str, shows_error: bool = True) -> str:
+def value_of(record: Record, key: str, shows_error: bool = True, like: float = 0.0) -> str:
+    """It takes the unit of `like`, or else that of the quantities to which it is compared."""
     quantity, value = QUANTITIES[key], record[key]
     if quantity.is_text or isinstance(value, int):
         return str(value)
@@ -125,21 +138,32 @@ def value_of(record: Record, key: str, shows_error: bool = True) -> str:
         return measure(value, unit, own, error=of_tensor * radius, scale=radius)
     if unit == "deg":
         return measure(value, unit, error=math.degrees(of_tensor))
-    fraction = _relative_error(record, key)
+    fraction = relative_error(record, key)
+    like = like or _shared_magnitude(record, key)
     if shows_error and quantity.uncertainty is not None:
-        return measure(value, unit, own, error=fraction * abs(value), shows_error=True)
-    return listed(value, unit, own, fraction)
+        return measure(value, unit, own, error=fraction * abs(value), shows_error=True, like=like)
+    return listed(value, unit, own, fraction, like)
 
 
-def listed(values: ArrayLike, unit: str, own: str | None, relative_error: float = 0.0) -> str:
-    """Each value with its own unit and digits, since they may lie far apart."""
+def listed(
+    values: ArrayLike, unit: str, own: str | None, fraction: float = 0.0, like: float = 0.0
+) -> str:
+    """Each value with its own digits and unit, which they share unless they lie far apart."""
+    like = like or notation.middle(values)
     return ", ".join(
-        measure(value, unit, own, error=relative_error * abs(value))
+        measure(value, unit, own, error=fraction * abs(value), like=like)
         for value in np.ravel(values).tolist()
     )
 
 
-def _relative_error(record: Record, key: str) -> float:
+def _shared_magnitude(record: Record, key: str) -> float:
+    for group in _COMPARED:
+        if key in group:
+            return notation.middle([record.get(one) or 0 for one in group])
+    return 0.0
+
+
+def relative_error(record: Record, key: str) -> float:
     """That which limits a quantity's digits; 0 where nothing estimates it."""
     if key in _OF_THE_BODY:
         return 0.0
@@ -195,10 +219,15 @@ def correlations(record: Record) -> list[list[str]]:
     if has_speed:
         rows[1].append(value_of(record, "terminal_speed_m_s"))
     for authors, factor, speed in laws:
-        scale = abs(record.get("terminal_speed_m_s") or 0)  # so that a column shares its unit
-        settling = "" if speed is None else measure(speed, "m/s", scale=scale)
-        rows.append([authors, measure(factor or 0), settling])
+        rows.append(
+            [authors, measure(factor or 0), "" if speed is None else law_speed(record, speed)]
+        )
     return rows if has_speed else [row[:2] for row in rows]
+
+
+def law_speed(record: Record, speed: float) -> str:
+    """A correlation's terminal speed, in the unit of the record's own."""
+    return measure(speed, "m/s", like=_shared_magnitude(record, "terminal_speed_m_s"))
 
 
 def conditions(record: Record) -> list[tuple[str, str]]:
@@ -224,10 +253,9 @@ def conditions(record: Record) -> list[tuple[str, str]]:
         "density_kg_m3": "particle's density",
     }.items():
         if record.get(key) is not None:
-            figures = 6 if key == "pressure_Pa" else 4  # no property is known better
-            rows.append((words, given(float(f"{record[key]:.{figures}g}"), QUANTITIES[key].unit)))
+            rows.append((words, wording.condition(record, key)))
     if "acceleration_m_s2" in record:
-        strength = given(record["acceleration_m_s2"], "m/s^2")
+        strength = wording.condition(record, "acceleration_m_s2")
         rows.append(("gravity", f"{strength} along {direction(record['gravity_direction'])}"))
     return [*rows, *around, ("regime", f"{record['regime']}: {regimes.MEANINGS[record['regime']]}")]
 

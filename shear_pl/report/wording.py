@@ -3,14 +3,10 @@
 from collections.abc import Mapping
 from numbers import Real
 
-import numpy as np
-
 from shear_pl._display import per_cent
-from shear_pl.geometry.contents import contents_line
+from shear_pl._notation import given, length_symbol
 from shear_pl.geometry.units import known_unit
-from shear_pl.report.notation import length_symbol
-from shear_pl.report.records import Record, printable
-from shear_pl.transport import regimes
+from shear_pl.report.records import Record
 from shear_pl.transport.catalogue import QUANTITIES, Kind
 from shear_pl.transport.correlations import CORRELATIONS
 
@@ -36,44 +32,15 @@ _SETTING_NAMES = {
 }
 
 
-def figures(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:.4g}"
-    return "  ".join(f"{number:.4g}" for number in np.ravel(np.asarray(value)))
-
-
 def summary(record: Record) -> str:
     estimate = per_cent(record["error_estimate"])
     return f"method {record['method']}, error estimate {estimate} for the tensor"
 
 
-def context_rows(record: Record) -> list[Row]:
-    """What was solved, in which conditions, and by which physics."""
-    rows = []
-    if record.get("contents"):
-        rows.append(("contents", printable(contents_line(record["contents"]))))
-    if "wall_gap" in record:
-        gap = f"{record['wall_gap']:g} {record['unit'] or ''}".rstrip()
-        rows.append(
-            ("wall", f"at a gap of {gap}, with the normal {figures(record['wall_normal'])}")
-        )
-    if "fluid" not in record:
-        return rows
-    name = "the fluid given" if record["fluid"] == "custom" else record["fluid"]
-    state = _listed(
-        record,
-        temperature_K="at",
-        viscosity_Pa_s="viscosity",
-        fluid_density_kg_m3="density",
-    )
-    rows.append(("fluid", f"{name} {state}"))
-    if gas := _listed(record, pressure_Pa="pressure", accommodation="accommodation"):
-        rows.append(("gas", gas))
-    if salt := _listed(record, salinity_g_kg="salinity"):
-        rows.append(("salt", salt))
-    if weight := _listed(record, density_kg_m3="density", acceleration_m_s2="gravity"):
-        rows.append(("weight", weight))
-    return [*rows, ("regime", f"{record['regime']}: {regimes.MEANINGS[record['regime']]}")]
+def condition(record: Record, key: str) -> str:
+    """With its unit. No property of a fluid or a solid is known to more than four figures."""
+    figures = 6 if key in ("temperature_K", "pressure_Pa", "acceleration_m_s2") else 4
+    return given(float(f"{record[key]:.{figures}g}"), QUANTITIES[key].unit)
 
 
 def setting_rows(options: Mapping[str, object]) -> list[Row]:
@@ -94,14 +61,6 @@ def setting_rows(options: Mapping[str, object]) -> list[Row]:
             text = length_symbol(known_unit(str(value)) or "") if key == "unit" else str(value)
         rows.append((_SETTING_NAMES.get(key, key.replace("_", " ")), text))
     return rows
-
-
-def _listed(record: Record, **words: str) -> str:
-    return ", ".join(
-        f"{word} {record[key]:.6g} {QUANTITIES[key].unit}".rstrip()
-        for key, word in words.items()
-        if record.get(key) is not None
-    )
 
 
 def kind_of(record: Record) -> Kind:

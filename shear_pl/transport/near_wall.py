@@ -6,6 +6,7 @@ import numpy as np
 
 from shear_pl._arrays import Array
 from shear_pl._display import beyond
+from shear_pl._notation import plain
 from shear_pl.geometry.particle import Particle
 from shear_pl.physics.observables import CentralMobility
 from shear_pl.physics.resistance import Resistance
@@ -78,8 +79,8 @@ def rarefied_gap(fluid: Fluid, gap: float) -> list[tuple[str, str]]:
     if not fluid.is_gas or fluid.mean_free_path <= MOST_CONTINUUM_KNUDSEN * gap:
         return []
     detail = (
-        f"{fluid.mean_free_path:.3g} m beside {gap:.3g} m. Slip in the gap is left out, so the "
-        "wall's hindrance is overstated."
+        f"{plain(fluid.mean_free_path, 'm')} beside {plain(gap, 'm')}. Slip in the gap is left "
+        "out, so the wall's hindrance is overstated."
     )
     return [("The gas's mean free path is not small against the gap", detail)]
 

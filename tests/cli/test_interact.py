@@ -113,7 +113,8 @@ def test_the_summary_names_the_gas_the_floor_and_that_none_stuck(simulate):
     write(Path("start.csv"), "x,y,z\n0,0,5\n9,0,5\n")
     options = "--stick", "--wall", "--positions", "start.csv", "--fluid", "air", "--frames", "1"
     text = simulate("ball.csv", *options, "-o", "out.html").stdout
-    assert all(part in text for part in ("101325 Pa", "1 step, above a floor", "None has stuck"))
+    for part in ("101.325 kPa", "1 step, above a floor", "None has stuck"):
+        assert part in text
     assert "mean free path" in Path("out.html").read_text("utf-8")
 
 

@@ -1,4 +1,5 @@
 import json
+import re
 import signal
 import threading
 from itertools import islice
@@ -8,6 +9,7 @@ import pytest
 import zarr
 from typer.testing import CliRunner
 
+from shear_pl._notation import in_ascii
 from shear_pl.cli.main import app
 from shear_pl.motion.simulation import Simulation
 from tests.support import write
@@ -49,6 +51,18 @@ def test_the_summary_speaks_of_gravity_only_with_a_density(simulate):
     weightless = simulate("--thermal", "--count", "2").stdout
     assert weightless.startswith("ball.csv: 2 paths of 2 s\n")
     assert "Gravity" not in weightless
+
+
+def test_the_terminal_gives_a_helix_with_its_error_as_the_page_does(simulate, tmp_path):
+    write(tmp_path / "ball.csv", "x,y,z,r\n0,0,0,1\n2,0,0,1\n2,2,0,1\n2,2,2,1.3\n")
+    text = simulate("--density", "2650", "--method", "beads", "-o", "a.html").stdout
+    page = (tmp_path / "a.html").read_text("utf-8")
+    answers = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])["answers"]
+    for words, _, value, _ in answers:
+        assert f"{words} {in_ascii(value)}" in " ".join(text.split())
+    assert re.search(r"helix +[\d.]+ \+/- [\d.]+ um\n", text)
+    assert text.isascii()
+    assert not re.search(r"\de-\d", text)
 
 
 def test_csv_and_zarr_hold_the_same_paths(simulate, tmp_path):

@@ -140,7 +140,7 @@ def warnings_of(suspension, duration, **settings):
         ({"flow": np.diag([1e6, -1e6, 0])}, 1e-8, "fluid's inertia"),
         ({"flow": np.diag([1e6, -1e6, 0])}, 1e-8, "the Stokes number reaches 0.22"),
         ({"torque": [0, 0, 1e-14]}, 1e-8, "fluid's inertia"),
-        ({"thermal": True}, 1e-7, "up to 2.22e-07 s to respond"),
+        ({"thermal": True}, 1e-7, "up to 222 ns to respond"),
     ],
 )
 def test_inertia_is_noticed_in_a_particle_that_keeps_up_with_the_fluid(drive, duration, fault):
@@ -156,7 +156,7 @@ def test_a_gas_is_no_continuum_in_a_narrow_gap():
     ball = shear.Particle.from_spheres([[0, 0, 0]], [10], unit="um")
     for positions, wall in (([[0, 0, 11]], True), ([[0, 0, 0], [0, 0, 21]], False)):
         near = loose(ball, positions, wall=wall)
-        assert "m beside 1e-06 m" in warnings_of(near, 1, fluid="air")
+        assert "nm beside 1 um" in warnings_of(near, 1, fluid="air")
         assert "mean free path" not in warnings_of(near, 1, fluid="water")
         assert "mean free path" not in warnings_of(near.moved(10 * near.positions), 1, fluid="air")
 

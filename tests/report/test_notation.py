@@ -3,8 +3,8 @@ import re
 import pytest
 from hypothesis import given, settings, strategies
 
-from shear_pl.report import notation
-from shear_pl.report.notation import MINUS, TIMES, measure
+from shear_pl import _notation as notation
+from shear_pl._notation import MINUS, TIMES, measure
 from shear_pl.report.repeats import Repeats
 
 PREFIXES = {"p": 1e-12, "n": 1e-9, "µ": 1e-6, "m": 1e-3, "": 1, "k": 1e3}

@@ -15,6 +15,7 @@ _LOWERED = {raised: plain for plain, raised in _SUPERSCRIPTS.items()}
 _ASCII = str.maketrans({"µ": "u", "±": "+/-", "Å": "angstrom", "°": " deg", MINUS: "-"})
 _PLAIN = range(-3, 5)  # powers of ten that are written out in full
 _OWN_UNIT_FITS = (0.1, 1e4)  # within this range, a length stays in the particle's unit
+_COMPARABLE = 100  # the greatest ratio at which a value takes the unit of another
 
 _LENGTHS = {"pm": 1e-12, "nm": 1e-9, "µm": 1e-6, "mm": 1e-3, "m": 1.0, "km": 1e3}
 _LENGTH_SYMBOLS = {"um": "µm", "angstrom": "Å"}
@@ -81,6 +82,7 @@ def measure(
     figures: int = 3,
     shows_error: bool = False,
     scale: float = 0.0,
+    like: float = 0.0,
 ) -> str:
     """One value or several, with their unit, such as "15.7 µm" or "83 ± 7 µm/s".
 
@@ -89,6 +91,7 @@ def measure(
         error: in `unit`. The last digit printed is the first that it makes uncertain.
         figures: significant ones, where there is no `error`.
         scale: the least magnitude to fit the unit to, as a body's size is for a point in it.
+        like: a magnitude that it will be compared with, whose unit it takes unless far from it.
     """
     numbers = np.ravel(values).tolist()
     if not all(map(math.isfinite, [*numbers, error or 0])):
@@ -96,7 +99,9 @@ def measure(
     largest = max(map(abs, numbers))
     if not largest and not error:
         return _with_unit(", ".join(["0"] * len(numbers)), fitting_unit(0, unit, own).symbol)
-    name, size = fitting_unit(max(largest, error or 0, scale), unit, own)
+    magnitude = max(largest, error or 0, scale)
+    is_comparable = like / _COMPARABLE <= magnitude <= like * _COMPARABLE
+    name, size = fitting_unit(like if is_comparable else magnitude, unit, own)
     largest, numbers = largest / size, [number / size for number in numbers]
     if error:
         error /= size
@@ -122,6 +127,17 @@ def given(value: float, unit: str = "", own: str | None = None) -> str:
     """A condition, which has no error: up to six figures, and no zeros after the last."""
     name, size = fitting_unit(abs(value), unit, own)
     return _with_unit(f"{value / size:.6g}".replace("-", MINUS), name)
+
+
+def middle(values: ArrayLike) -> float:
+    """The magnitude to which to fit one unit for all `values`; 0 if they have none."""
+    sizes = [abs(value) for value in np.ravel(values).tolist() if value and math.isfinite(value)]
+    return math.sqrt(min(sizes)) * math.sqrt(max(sizes)) if sizes else 0.0
+
+
+def plain(value: float, unit: str) -> str:
+    """For a message, which may go to any terminal: up to three figures, such as "15.7 um"."""
+    return in_ascii(given(float(f"{value:.3g}"), unit))
 
 
 def in_ascii(text: str) -> str:
