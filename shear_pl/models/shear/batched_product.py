@@ -24,7 +24,7 @@ from torch import Tensor, nn
 
 from shear_pl._arrays import Array
 from shear_pl.models.shear.constants import Constant, SparseLayout
-from shear_pl.models.shear.paths import clebsch_gordan, first_rows, weight_indices
+from shear_pl.models.shear.paths import clebsch_gordan, first_rows, two_terms, weight_indices
 
 
 class _Channels(NamedTuple):
@@ -131,10 +131,8 @@ def _coupling_table(
         rows, values = np.zeros(shape, np.int64), np.zeros(shape)
         joining = operands.joining(degree, out_degree)
         for v, (l, row) in enumerate(zip(joining.degrees.tolist(), joining.rows, strict=True)):
-            table = clebsch_gordan(degree, l, out_degree).transpose(1, 2, 0)  # (j, k, i)
-            # Real harmonics of orders m and m' couple only to |m| + |m'| and |m| - |m'|.
-            j = np.argsort(-abs(table), axis=0)[:2]
-            rows[: len(j), :, v], values[: len(j), :, v] = row + j, np.take_along_axis(table, j, 0)
+            j, terms = two_terms(clebsch_gordan(degree, l, out_degree).transpose(2, 0, 1))
+            rows[:, :, v], values[:, :, v] = row + np.moveaxis(j, 2, 0), np.moveaxis(terms, 2, 0)
         all_rows.append(rows.reshape(2, -1))
         all_values.append(values.reshape(2, -1))
     return np.hstack(all_rows), np.hstack(all_values)

@@ -41,8 +41,8 @@ class Paths:
 
     pairs: Array  # (pairs, 10), the fields of `Pair`
     starts: Array  # (links + 1,)
-    entries: Array  # (entries, 2): out component * in_dim + in component, row of the operand
-    values: Array  # (entries,), Clebsch-Gordan coefficients
+    entries: Array  # (entries, 2): for each cell of a link's matrix, two rows of the operand
+    values: Array  # (entries, 2), their Clebsch-Gordan coefficients
     out_rows: int
     weight_counts: tuple[int, ...]  # for each input irrep; the weights lie in that order
 
@@ -51,6 +51,16 @@ class Paths:
 def clebsch_gordan(first: int, second: int, out: int) -> Array:
     """e3nn's coefficients of unit norm, in float64, indexed by the degrees' components."""
     return np.asarray(o3.wigner_3j(first, second, out, dtype=torch.float64, device="cpu"))
+
+
+def two_terms(table: Array) -> tuple[Array, Array]:
+    """The places and values (..., 2) that hold all of some Clebsch-Gordan coefficients (..., j).
+
+    Real harmonics of orders m and m' couple only to |m| + |m'| and |m| - |m'|.
+    """
+    padded = np.concatenate([table, np.zeros_like(table[..., :1])], axis=-1)
+    places = np.argsort(-abs(padded), axis=-1, kind="stable")[..., :2]
+    return places % table.shape[-1], np.take_along_axis(padded, places, -1)
 
 
 def first_rows(irreps: o3.Irreps) -> list[int]:
@@ -78,10 +88,10 @@ def build_paths(
                 pairs.append(Pair(*shape, len(starts) - 1, len(links), weight, first))
                 for b, row in links:
                     table = clebsch_gordan(a.l, b.l, c.l).transpose(2, 0, 1).reshape(-1, b.dim)
-                    cell, component = np.nonzero(abs(table) > 1e-12)
-                    entries.append(np.stack([cell, row + component], axis=1))
-                    values.append(table[cell, component])
-                    starts.append(starts[-1] + len(cell))
+                    components, coefficients = two_terms(table)
+                    entries.append((row + components).astype(np.int32))
+                    values.append(coefficients)
+                    starts.append(starts[-1] + len(table))
             weight += m * len(links) * u
         counts[-1] += weight
     tables = np.array(pairs), np.array(starts), np.concatenate(entries), np.concatenate(values)

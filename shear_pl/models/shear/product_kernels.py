@@ -4,13 +4,15 @@ They take `LANES` samples at a time, one to a vector lane, so that all that a pa
 in cache. Buffers are flat: row r is elements r * LANES to (r + 1) * LANES.
 """
 
+import llvmlite.binding
 import numpy as np
 
 from shear_pl._arrays import Array
 from shear_pl._jit import helper, kernel
 from shear_pl._simd import load, splat, store
 
-LANES = 32
+# Four rows of sums must fit in registers, of which AVX-512 has four times AVX2's bytes.
+LANES = 32 if llvmlite.binding.get_host_cpu_features().get("avx512f") else 16
 
 
 @helper
@@ -40,15 +42,46 @@ def _add_product(left: Array, right: Array, target: Array, start: int, spare: Ar
 
 
 @helper
+def _mix(
+    weights: Array, shape: tuple[int, int, int], source: Array, target: Array, add: bool
+) -> None:
+    """Mix channels: `target` (rows, components) from `weights` (rows, depth) and `source`.
+
+    `shape` is the rows, the depth and the components. BLAS would spend longer on packing such
+    small matrices than on their product. Four rows at a time share each load of the source.
+    """
+    rows, depth, components = shape
+    zero, step = splat(0, load(source, 0, LANES)), components * LANES
+    for at in range(0, step, LANES):
+        for r0 in range(0, rows, 4):
+            r1, r2, r3 = min(r0 + 1, rows - 1), min(r0 + 2, rows - 1), min(r0 + 3, rows - 1)
+            sum0 = sum1 = sum2 = sum3 = zero
+            to0, to1, to2, to3 = r0 * step + at, r1 * step + at, r2 * step + at, r3 * step + at
+            if add:
+                sum0, sum1 = load(target, to0, LANES), load(target, to1, LANES)
+                sum2, sum3 = load(target, to2, LANES), load(target, to3, LANES)
+            for d in range(depth):
+                x = load(source, d * step + at, LANES)
+                sum0 = sum0 + x * weights[np.uint64(r0 * depth + d)]
+                sum1 = sum1 + x * weights[np.uint64(r1 * depth + d)]
+                sum2 = sum2 + x * weights[np.uint64(r2 * depth + d)]
+                sum3 = sum3 + x * weights[np.uint64(r3 * depth + d)]
+            store(target, to0, sum0)
+            store(target, to1, sum1)
+            store(target, to2, sum2)
+            store(target, to3, sum3)
+
+
+@helper
 def _link_matrix(
     link: int, starts: Array, entries: Array, values: Array, operand: Array, matrix: Array
 ) -> None:
     """Contract one operand channel with its coefficients, giving (out_dim, in_dim) rows."""
-    matrix[:] = 0
-    for entry in range(starts[link], starts[link + 1]):
-        at = entries[entry, 0] * LANES
-        term = load(operand, entries[entry, 1] * LANES, LANES) * values[entry]
-        store(matrix, at, load(matrix, at, LANES) + term)
+    for cell in range(starts[link + 1] - starts[link]):
+        k = np.uint64(starts[link] + cell)
+        first = load(operand, entries[k, 0] * LANES, LANES) * values[k, 0]
+        second = load(operand, entries[k, 1] * LANES, LANES) * values[k, 1]
+        store(matrix, cell * LANES, first + second)
 
 
 @helper
@@ -118,7 +151,7 @@ def forward(
     """Fill `LANES` columns of `out` from each of `columns`."""
     h, x, y = _buffer(len(hidden), out), _buffer(len(operand), out), _buffer(len(out), out)
     size = _largest(pairs)
-    middle, spare, cells = _buffer(size, out), _buffer(size, out), _buffer(size, out)
+    middle, cells = _buffer(size, out), _buffer(size, out)
     for column in columns:
         _gather(hidden, column, h)
         _gather(operand, column, x)
@@ -126,12 +159,7 @@ def forward(
         for h_row, u, i, y_row, m, k, first, links, at, weights_first in pairs:
             matrix, shape = cells[: k * i * LANES], (k, i, i, 1)
             if weights_first:
-                mixed = _matrix(middle, 0, m * links, i * LANES)
-                np.dot(
-                    _matrix(weights, at, m * links, u),
-                    _matrix(h, h_row * LANES, u, i * LANES),
-                    mixed,
-                )
+                _mix(weights[at:], (m * links, u, i), h[h_row * LANES :], middle, False)
             for v in range(links):
                 _link_matrix(first + v, starts, entries, values, x, matrix)
                 if weights_first:
@@ -139,8 +167,7 @@ def forward(
                 else:
                     _couple(matrix, shape, u, (h, h_row, i), (middle, v * u * k, k), False)
             if not weights_first:
-                coupled = _matrix(middle, 0, links * u, k * LANES)
-                _add_product(_matrix(weights, at, m, links * u), coupled, y, y_row * LANES, spare)
+                _mix(weights[at:], (m, links * u, k), middle, y[y_row * LANES :], True)
         _scatter(y, column, out)
 
 
