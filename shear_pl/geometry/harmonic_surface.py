@@ -10,7 +10,7 @@ import numpy as np
 from shear_pl._arrays import Array
 from shear_pl.errors import ShearError
 from shear_pl.geometry import harmonics, surface_integrals, triangles
-from shear_pl.geometry.mesh import Mesh, icosphere
+from shear_pl.geometry.mesh import Mesh, geodesic_sphere, icosphere
 from shear_pl.geometry.mirrored_series import evaluate_mirrored
 
 UNIT_VOLUME = 4 * math.pi / 3
@@ -67,14 +67,18 @@ class HarmonicSurface:
         """A mesh that is fine enough to stand for the surface."""
         return self.mesh_at(5 if self.degree <= 40 else 6)
 
+    @property
+    def facet_sphere(self) -> Mesh:
+        """The coarsest mesh of the parameter sphere with four edges to the shortest wave."""
+        return geodesic_sphere(max(4 * math.ceil((self.degree - 1) / 5), 16))
+
     @cached_property
     def facets(self) -> Mesh:
-        """To rounding, `mesh_at` the coarsest level that follows every degree."""
-        subdivisions = 4 + (self.degree > 20) + (self.degree > 40)
-        octant, places = _octant(subdivisions)
-        series = self.coefficients * compensation(self.degree, subdivisions)
+        sphere = self.facet_sphere
+        octant, places = _octant(sphere)
+        series = self.coefficients * compensation(self.degree, sphere)
         vertices = evaluate_mirrored(series, octant).reshape(-1, 3).take(places, axis=0)
-        return self._outward(icosphere(subdivisions).moved(vertices))
+        return self._outward(sphere.moved(vertices))
 
     @property
     def principal_axes(self) -> tuple[Array, Array]:
@@ -135,23 +139,19 @@ def cut_series(
 
 
 @lru_cache(maxsize=8)
-def _mean_squared_edge(subdivisions: int) -> float:
-    return float((triangles.edge_lengths(icosphere(subdivisions).corners) ** 2).mean())
-
-
-def compensation(degree: int, subdivisions: int) -> Array:
-    """Gains ((degree+1)^2,) that undo what flat faces take from each coefficient.
+def compensation(degree: int, sphere: Mesh) -> Array:
+    """Gains ((degree+1)^2,) that undo what the flat faces of `sphere` take from each coefficient.
 
     Linear interpolation over edges of length h damps degree l by l (l + 1) h^2 / 16.
     """
     l = harmonics.degrees(degree)
-    return 1 + l * (l + 1) * _mean_squared_edge(subdivisions) / 16
+    return 1 + l * (l + 1) * float((triangles.edge_lengths(sphere.corners) ** 2).mean()) / 16
 
 
 @lru_cache(maxsize=8)
-def _octant(subdivisions: int) -> tuple[Array, Array]:
-    """The icosphere's vertices in one octant, and where each vertex is among their 8 images."""
-    points = icosphere(subdivisions).vertices
+def _octant(sphere: Mesh) -> tuple[Array, Array]:
+    """The sphere's vertices in one octant, and where each vertex is among their 8 images."""
+    points = sphere.vertices
     _, first, own = np.unique(abs(points).round(10), True, True, axis=0)
     return abs(points[first]), 8 * own.ravel() + (points < 0) @ [1, 2, 4]
 
@@ -161,13 +161,12 @@ def compensated_mesh(coefficients: Array, subdivisions: int) -> Mesh:
 
     The shapes of the shipped labels are made from these vertices, so even their rounding must stay.
     """
-    degree, (octant, places) = harmonics.degree_of(coefficients), _octant(subdivisions)
+    degree, sphere = harmonics.degree_of(coefficients), icosphere(subdivisions)
+    octant, places = _octant(sphere)
     # The harmonics cost most, and a mirror only changes their signs.
-    images = (
-        harmonics.mirror_signs(degree)[:, None] * coefficients * compensation(degree, subdivisions)
-    )
+    images = harmonics.mirror_signs(degree)[:, None] * coefficients * compensation(degree, sphere)
     points = harmonics.evaluate(images.reshape(24, -1), octant).reshape(-1, 3)
-    return icosphere(subdivisions).moved(points[places])
+    return sphere.moved(points[places])
 
 
 def relaxed_mesh(coefficients: Array, subdivisions: int, sweeps: int = 200) -> Mesh:

@@ -123,3 +123,24 @@ def icosphere(subdivisions: int) -> Mesh:
     old = len(icosphere(subdivisions - 1).vertices)
     fine.vertices[old:] /= np.linalg.norm(fine.vertices[old:], axis=1, keepdims=True)
     return fine
+
+
+@lru_cache(maxsize=8)
+def geodesic_sphere(frequency: int) -> Mesh:
+    """As `icosphere`, but with any number of steps along each edge: 20 `frequency`^2 faces."""
+    i, j = np.nonzero(np.add.outer(*[np.arange(frequency + 1)] * 2) <= frequency)
+    steps, index = np.column_stack([frequency - i - j, i, j]), np.full([frequency + 2] * 2, -1)
+    index[i, j] = np.arange(len(i))
+    here, right, above, beyond = index[i, j], index[i + 1, j], index[i, j + 1], index[i + 1, j + 1]
+    pattern = np.array([[here, right, above], [right, beyond, above]]).transpose(2, 0, 1)
+    pattern = pattern[(pattern >= 0).all(2)]
+    # A point is known by its steps towards each of the twelve corners, whichever face it is on.
+    base = _icosahedron()
+    keys = np.sort((steps > 0) * (base.faces[:, None] * (frequency + 1) + steps), axis=2)
+    codes = keys @ (12 * (frequency + 1)) ** np.arange(3)
+    _, first, vertex = np.unique(codes, return_index=True, return_inverse=True)
+    # These weights space the points evenly along each arc, where plain ones would crowd its ends.
+    weights = np.sin(np.arctan(2) * steps / frequency)
+    points = (weights @ base.corners).reshape(-1, 3)[first]
+    faces = vertex.reshape(20, -1).take(pattern, axis=1).reshape(-1, 3)
+    return Mesh(points / np.linalg.norm(points, axis=1, keepdims=True), faces)

@@ -24,7 +24,7 @@ from shear_pl.predict.outcome import (
 _TASK = 32  # particles that one thread takes at a time
 _LOOSE = 0.02  # under this tolerance the fewest beads fail too often to be worth a try
 # Cutting so many faces into patches takes longer than solving so many beads, which halve the error.
-_MANY_FACES, _BEADS_FOR_MANY = 12_800, 128
+_MANY_FACES, _BEADS_FOR_MANY = 11_000, 128
 # Both were chosen on the validation shapes of families that were left out of training. There the
 # error falls only as about the root of the count, which leaves up to twice the last change.
 _COMPACT, _LEFT_AFTER_CHANGE = 1.07, 2.0

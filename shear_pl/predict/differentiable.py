@@ -88,9 +88,8 @@ def _mesh(shape: Tensor, faces: Any) -> tuple[Tensor, Array]:
             f"the shape is {values.shape}; give vertices with their faces, or coefficients "
             "(3, (L+1)^2) for a degree L from 1 to 40."
         )
-    subdivisions = 4 + (degree > 20)
-    sphere = icosphere(subdivisions)
-    table = harmonics.basis(degree, sphere.vertices).T * compensation(degree, subdivisions)
+    sphere = icosphere(4 + (degree > 20))
+    table = harmonics.basis(degree, sphere.vertices).T * compensation(degree, sphere)
     return shape.new_tensor(table) @ shape.T, np.ascontiguousarray(sphere.faces)
 
 

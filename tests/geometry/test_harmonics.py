@@ -4,7 +4,7 @@ from hypothesis import given
 from scipy.spatial.transform import Rotation
 from scipy.special import sph_harm_y
 
-from shear_pl.geometry import harmonics, triangles
+from shear_pl.geometry import harmonics, triangles, watertight
 from shear_pl.geometry.fit import fit_harmonics
 from shear_pl.geometry.harmonic_surface import (
     HarmonicSurface,
@@ -13,7 +13,7 @@ from shear_pl.geometry.harmonic_surface import (
     compensation,
     relaxed_mesh,
 )
-from shear_pl.geometry.mesh import box, icosphere
+from shear_pl.geometry.mesh import box, geodesic_sphere, icosphere
 from shear_pl.geometry.mirrored_series import evaluate_mirrored
 from shear_pl.shapes import paper, solids
 from tests.support import orthogonal, seeds
@@ -125,7 +125,7 @@ def test_fit_turns_with_the_mesh(seed):
 @pytest.mark.parametrize("subdivisions", [0, 3])
 def test_a_mesh_made_from_one_octant_has_the_series_at_every_vertex(subdivisions):
     series = np.random.default_rng(0).normal(size=(3, 64))
-    gain, sphere = compensation(7, subdivisions), icosphere(subdivisions)
+    gain, sphere = compensation(7, icosphere(subdivisions)), icosphere(subdivisions)
     np.testing.assert_allclose(
         compensated_mesh(series, subdivisions).vertices,
         series.dot(gain[:, None] * harmonics.basis(7, sphere.vertices)).T,
@@ -133,12 +133,23 @@ def test_a_mesh_made_from_one_octant_has_the_series_at_every_vertex(subdivisions
     )
 
 
-@pytest.mark.parametrize(("degree", "subdivisions"), [(3, 4), (21, 5)])
+@pytest.mark.parametrize("degree", [3, 21, 31])
 @pytest.mark.parametrize("handedness", [1, -1])
-def test_the_facets_are_the_compensated_mesh_and_face_outward(degree, subdivisions, handedness):
+def test_the_facets_are_the_compensated_mesh_and_face_outward(degree, handedness):
     series = harmonics.ellipsoid([3, 2, handedness], degree)
     series += 1e-3 * np.random.default_rng(0).normal(size=series.shape)
     surface = HarmonicSurface(series)
-    expected = compensated_mesh(series, subdivisions).vertices
+    sphere = surface.facet_sphere
+    expected = harmonics.evaluate(series * compensation(degree, sphere), sphere.vertices)
     np.testing.assert_allclose(surface.facets.vertices, expected, atol=1e-12)
     assert surface.facets.volume == pytest.approx(surface.volume, rel=1e-4)
+
+
+@pytest.mark.parametrize("frequency", [1, 2, 3, 20])
+def test_a_geodesic_sphere_is_closed_and_even(frequency):
+    sphere = geodesic_sphere(frequency)
+    assert (len(sphere.faces), len(sphere.vertices)) == (20 * frequency**2, 10 * frequency**2 + 2)
+    assert watertight.is_one_shell(sphere.faces)
+    assert triangles.cone_volumes(sphere.corners).min() > 0
+    edges = triangles.edge_lengths(sphere.corners)
+    assert edges.max() < 1.25 * edges.min()
