@@ -22,13 +22,13 @@ def real_array(what: str, values: Any) -> Array:
 
 def finite_numbers(what: str, values: Any) -> Array:
     """A copy of `values` in float64."""
-    array = real_array(what, values).astype(np.float64)
-    largest = float(abs(array).max(initial=0))
+    array = real_array(what, values)
+    largest = max(float(array.max(initial=0)), -float(array.min(initial=0)))
     if not math.isfinite(largest):
         raise ShearError(f"the {what} hold NaN or infinite values. Mend or export them again.")
     if largest > 1e40 or 0 < largest < 1e-40:
         raise ShearError(f"the {what} are beyond 1e-40 to 1e40 in size. Use another unit.")
-    return array
+    return array.astype(np.float64)
 
 
 def _triples(what: str, array: Array) -> Array:

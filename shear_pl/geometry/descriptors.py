@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -16,8 +17,8 @@ from shear_pl.geometry.surface import Surface
 class Descriptors:
     """Of one particle, or with a leading axis of many."""
 
-    volume: Array
-    area: Array
+    volume: Any  # a number, or an array
+    area: Any
     lengths: Array  # (..., 3), L >= I >= S along the principal axes
 
     @cached_property
@@ -50,7 +51,7 @@ def describe_surface(surface: Surface) -> Descriptors | None:
     """None for a sheet."""
     if surface.volume is None:
         return None
-    return Descriptors(np.array(surface.volume), np.array(surface.area), surface.principal_axes[1])
+    return Descriptors(surface.volume, surface.area, surface.principal_axes[1])
 
 
 def describe_shapes(coefficients: Array) -> Descriptors:

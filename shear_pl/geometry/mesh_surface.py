@@ -101,15 +101,13 @@ def wetted_body(
 
 def _tidy_body(vertices: Array, faces: Array) -> MeshSurface | None:
     """The body, if the mesh is one closed shell that faces outward."""
-    vertices, faces = np.ascontiguousarray(vertices), np.ascontiguousarray(faces)
-    vertices, faces = watertight.welded(vertices, faces, watertight.first_equal_vertex(vertices))
+    vertices, faces = watertight.welded(vertices, faces)
     if not watertight.is_one_shell(faces):
         return None
-    near = vertices[0]
-    area, volume, moments = watertight.measures(vertices - near, faces)
+    area, volume, by_area, by_volume = watertight.measures(vertices, faces)
     if not volume > 1e-6 * area**1.5:
         return None
-    centroid, centre = near + moments / [[area], [volume]]
+    centroid, centre = vertices[0] + [[x / area for x in by_area], [x / volume for x in by_volume]]
     tally = Tally("triangles", len(faces), len(faces))
     return MeshSurface(Mesh(vertices, faces), volume, area, centroid, centre, tally=tally)
 

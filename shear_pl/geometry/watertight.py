@@ -1,113 +1,126 @@
 """The quick way through for a mesh that needs no repair, in time linear in its size."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from shear_pl._arrays import Array
 from shear_pl._jit import helper, kernel
+from shear_pl._vectors import add_scaled, cross, dot, minus, vector_at
 
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
 @helper
-def _mixed(key: Any) -> Any:
-    key = (key ^ (key >> np.uint64(31))) * _MIX
-    return key ^ (key >> np.uint64(29))
+def _mixed(key: Any, bits: Any) -> Any:
+    """`key` with the `bits` of one more coordinate stirred in. Zero has two patterns, by sign."""
+    key += bits * np.uint64(bits << np.uint64(1) != 0)
+    return (key ^ (key >> np.uint64(31))) * _MIX
 
 
 @kernel
-def _first_equal(bits: Array) -> Array:
-    """For each row of `bits` (n, 3), the index of the first that equals it."""
-    size = 2
-    while size < 2 * len(bits):
-        size *= 2
-    table, first = np.full(size, -1, np.int32), np.empty(len(bits), np.int64)
-    for i in range(len(bits)):
-        x, y, z = bits[i, 0], bits[i, 1], bits[i, 2]
-        slot = np.int64(_mixed(_mixed(_mixed(x) + y) + z) & np.uint64(size - 1))
+def _first_equal(vertices: Array, bits: Array, table: Array, first: Array) -> None:
+    last = np.uint64(len(table) - 1)
+    for i in range(len(vertices)):
+        key = _mixed(_mixed(_mixed(np.uint64(0), bits[i, 0]), bits[i, 1]), bits[i, 2])
+        slot, (x, y, z) = key >> np.uint64(32) & last, vector_at(vertices, i, 0)
         while table[slot] >= 0:
             j = table[slot]
-            if bits[j, 0] == x and bits[j, 1] == y and bits[j, 2] == z:
+            if vertices[j, 0] == x and vertices[j, 1] == y and vertices[j, 2] == z:
                 break
-            slot = (slot + 1) & (size - 1)
+            slot = (slot + np.uint64(1)) & last
         if table[slot] < 0:
             table[slot] = i
         first[i] = table[slot]
-    return first
 
 
 def first_equal_vertex(vertices: Array) -> Array:
     """For each of `vertices` (V, 3), the index of the first at the same place."""
-    return _first_equal(np.ascontiguousarray(vertices + 0.0, np.float64).view(np.uint64))  # no -0
+    points, first = np.ascontiguousarray(vertices, np.float64), np.empty(len(vertices), np.int64)
+    table = np.full(1 << (3 * len(points) // 2).bit_length(), -1, np.int32)
+    _first_equal(points, points.view(np.uint64), table, first)
+    return first
 
 
-@kernel
-def welded(vertices: Array, faces: Array, first: Array) -> tuple[Array, Array]:
-    """The mesh with each vertex replaced by its `first` equal, and the unused ones dropped."""
-    used = np.zeros(len(vertices), np.bool_)
-    for corner in faces.ravel():
-        used[first[corner]] = True
-    kept, place, count = np.empty((used.sum(), 3)), np.empty(len(vertices), np.int64), 0
-    for i in np.flatnonzero(used):
-        for axis in range(3):
-            kept[count, axis] = vertices[i, axis]
-        place[i], count = count, count + 1
-    renumbered = np.empty_like(faces)
-    for f in range(len(faces)):
-        for k in range(3):
-            renumbered[f, k] = place[first[faces[f, k]]]
-    return kept, renumbered
+def welded(vertices: Array, faces: Array) -> tuple[Array, Array]:
+    """The mesh with its equal vertices made one, and the unused ones dropped."""
+    corners, used = first_equal_vertex(vertices).take(faces), np.zeros(len(vertices), bool)
+    used[corners] = True
+    kept, places = used.nonzero()[0], np.empty(len(vertices), np.int64)
+    places[kept] = np.arange(len(kept))
+    return vertices.take(kept, axis=0), places.take(corners)
 
 
-@helper
-def _root(parents: Array, i: Any) -> Any:
-    while parents[i] != i:
-        parents[i] = parents[parents[i]]
-        i = parents[i]
-    return i
-
-
-@kernel
 def is_one_shell(faces: Array) -> bool:
     """Whether every edge has one face along it and one against it, and all faces connect."""
-    size = 2
-    while size < 3 * len(faces):
-        size *= 2
-    keys, waiting = np.full(size, -1, np.int64), np.empty(size, np.int32)
-    parents, shells, unmatched = np.arange(len(faces)), len(faces), 0
-    edges = 0
-    for f in range(len(faces)):
-        for k in range(3):
-            a, b = faces[f, k], faces[f, (k + 1) % 3]
-            key, mark = min(a, b) << 32 | max(a, b), (f + 1) * (1 if a < b else -1)
-            slot = np.int64(_mixed(_mixed(np.uint64(key))) & np.uint64(size - 1))
-            while keys[slot] >= 0 and keys[slot] != key:
-                slot = (slot + 1) & (size - 1)
-            if keys[slot] < 0:
-                keys[slot], waiting[slot], unmatched, edges = key, mark, unmatched + 1, edges + 1
-                if a == b or 2 * edges > 3 * len(faces):
-                    return False
-                continue
-            if np.int64(waiting[slot]) * mark >= 0:  # a third face, or the same direction
-                return False
-            mine, theirs = _root(parents, f), _root(parents, abs(waiting[slot]) - 1)
-            parents[mine], shells = theirs, shells - (mine != theirs)
-            waiting[slot], unmatched = 0, unmatched - 1
-    return unmatched == 0 and shells == 1
+    count = int(faces.max()) + 1
+    starts, marks = np.zeros(count + 2, np.uint32), np.zeros((2 * count, 2), np.uint32)
+    edges, across = np.empty((faces.size, 2), np.uint32), np.empty(faces.size, np.uint32)
+    return _pair_edges(faces, starts, marks, edges, across) and _all_connect(
+        across, np.zeros(len(faces), bool), np.zeros(len(faces) + 1, np.uint32)
+    )
 
 
 @kernel
-def measures(points: Array, faces: Array) -> tuple[float, float, Array]:
-    """Area, signed volume, and their first moments (2, 3), for `points` near the origin."""
-    area, volume, moments = 0.0, 0.0, np.zeros((2, 3))
+def _pair_edges(faces: Array, starts: Array, marks: Array, edges: Array, across: Array) -> bool:
+    """Fill in the face `across` (3 F,) each side of each face, if there is exactly one.
+
+    The `edges` are sorted by their lower vertex, where `starts` says. Each holds twice its higher
+    vertex plus its direction, and its side of a face. `marks` has a row for each such code, with
+    the lower vertex at which it was last seen, counted from 1, and its side there.
+    """
+    one = np.uint32(1)
     for f in range(len(faces)):
-        a, b, c = points[faces[f, 0]], points[faces[f, 1]], points[faces[f, 2]]
-        u, v = (b[0] - a[0], b[1] - a[1], b[2] - a[2]), (c[0] - a[0], c[1] - a[1], c[2] - a[2])
-        x, y, z = u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]
-        patch, cone = np.sqrt(x * x + y * y + z * z) / 2, (x * a[0] + y * a[1] + z * a[2]) / 6
-        area, volume = area + patch, volume + cone
         for k in range(3):
-            moments[0, k] += patch * (a[k] + b[k] + c[k]) / 3
-            moments[1, k] += cone * (a[k] + b[k] + c[k]) / 4
-    return area, volume, moments
+            starts[np.uint32(min(faces[f, k], faces[f, k - 2]) + 2)] += one
+    for vertex in range(1, len(starts)):
+        starts[vertex] += starts[vertex - 1]
+    for f in range(len(faces)):
+        for k in range(3):
+            a, b = faces[f, k], faces[f, k - 2]
+            low = np.uint32(min(a, b) + 1)
+            edges[starts[low], 0], edges[starts[low], 1] = 2 * max(a, b) + (a < b), 3 * f + k
+            starts[low] += one
+    faults = 0
+    for low in range(1, len(starts) - 1):
+        for edge in range(starts[low - 1], starts[low]):
+            code = edges[edge, 0]
+            faults += marks[code, 0] == low  # a second face that runs the same way
+            marks[code, 0], marks[code, 1] = low, edges[edge, 1]
+        for edge in range(starts[low - 1], starts[low]):
+            opposite = edges[edge, 0] ^ one
+            faults += marks[opposite, 0] != low
+            across[edges[edge, 1]] = marks[opposite, 1] // np.uint32(3)
+    return faults == 0
+
+
+@kernel
+def _all_connect(across: Array, reached: Array, queue: Array) -> bool:
+    """Whether a walk `across` edges from the first face reaches all. The others start at zero."""
+    reached[0], count, done = True, 1, 0
+    while done < count:
+        for k in range(3):
+            face = across[3 * queue[done] + k]
+            queue[count] = face  # and is overwritten if it is not new, which spares a branch
+            count += not reached[face]
+            reached[face] = True
+        done += 1
+    return count == len(reached)
+
+
+@kernel
+def measures(vertices: Array, faces: Array) -> tuple[float, float, Any, Any]:
+    """Area, signed volume, and their first moments (3,) about the first vertex."""
+    area = volume = 0.0
+    by_area = by_volume = (0.0, 0.0, 0.0)
+    near = vector_at(vertices, 0, 0)
+    for f in range(len(faces)):
+        a = minus(vector_at(vertices, faces[f, 0], 0), near)
+        b = minus(vector_at(vertices, faces[f, 1], 0), near)
+        c = minus(vector_at(vertices, faces[f, 2], 0), near)
+        normal, corners = cross(minus(b, a), minus(c, a)), add_scaled(add_scaled(a, b, 1.0), c, 1.0)
+        patch, cone = math.sqrt(dot(normal, normal)) / 2, dot(normal, a) / 6
+        area, by_area = area + patch, add_scaled(by_area, corners, patch / 3)
+        volume, by_volume = volume + cone, add_scaled(by_volume, corners, cone / 4)
+    return area, volume, by_area, by_volume

@@ -7,8 +7,6 @@ import numpy as np
 from shear_pl._arrays import Array
 from shear_pl.physics.tensor import move_mobility
 
-_IDENTITY = np.eye(3)
-
 
 class CentralMobility(NamedTuple):
     centre: Array  # (3,), the offset from the origin to the point that diffuses least
@@ -17,7 +15,7 @@ class CentralMobility(NamedTuple):
     @property
     def hydrodynamic_radius(self) -> float:
         """That of the sphere which diffuses as fast."""
-        return float(1 / (2 * np.pi * self.matrix[:3, :3].trace()))
+        return 1 / (2 * np.pi * sum(self.matrix.diagonal().tolist()[:3]))
 
 
 def mobility(matrix: Array) -> Array:
@@ -28,8 +26,21 @@ def mobility(matrix: Array) -> Array:
 
 
 def _symmetrising_point(diagonal: Array, coupling: Array) -> Array:
+    """The x (3,) for which (tr(D) I - D) x is twice the axial vector of `coupling`.
+
+    D is the positive definite block `diagonal`, so elimination needs no pivots. On plain numbers
+    it takes a fraction of NumPy's time.
+    """
     (_, xy, xz), (yx, _, yz), (zx, zy, _) = coupling.tolist()
-    return np.linalg.solve(diagonal.trace() * _IDENTITY - diagonal, [zy - yz, xz - zx, yx - xy])
+    u, v, w = zy - yz, xz - zx, yx - xy
+    (xx, xy, xz), (_, yy, yz), (_, _, zz) = diagonal.tolist()
+    first = yy + zz
+    second, shared = xx + zz - xy * (xy / first), yz + xy * (xz / first)
+    third = xx + yy - xz * (xz / first) - shared * (shared / second)
+    v += u * (xy / first)
+    z = (w + u * (xz / first) + v * (shared / second)) / third
+    y = (v + shared * z) / second
+    return np.array([(u + xy * y + xz * z) / first, y, z])
 
 
 def centre_of_resistance(matrix: Array) -> Array:

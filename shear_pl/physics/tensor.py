@@ -5,6 +5,7 @@ import numpy as np
 from shear_pl._arrays import Array
 
 _POWERS_OF_LENGTH = np.repeat([0.5, 1.5], [3, 8])  # an entry scales by its row's plus its column's
+_IDENTITY = np.eye(6)
 
 
 def cross_matrix(vector: Array) -> Array:
@@ -38,14 +39,14 @@ def rotate(matrix: Array, rotation: Array) -> Array:
 
 def move_origin(matrix: Array, offset: Array) -> Array:
     """R about the point `offset` (3,) from its present origin."""
-    motion = np.eye(6)
+    motion = _IDENTITY.copy()
     motion[:3, 3:] = cross_matrix(offset)
     return motion.T @ matrix @ motion
 
 
 def move_mobility(mobility: Array, offset: Array) -> Array:
     """R^-1 about the point `offset` (3,) from its present origin."""
-    motion = np.eye(6)
+    motion = _IDENTITY.copy()
     motion[:3, 3:] = cross_matrix(-offset)
     return motion @ mobility @ motion.T
 

@@ -4,6 +4,7 @@ Building is put off so that one bad body does not stop the others, and a stack o
 never held in memory at once.
 """
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -103,6 +104,10 @@ def in_mesh(
 def _rounding_notes(vertices: Array) -> list[str]:
     """A note if single precision has spoilt a mesh that lies far from its origin, as on a map."""
     if vertices.dtype.itemsize != 4 or vertices.dtype.kind != "f" or not len(vertices):
+        return []
+    # Two vertices clear nearly every mesh: they lie over a hundredth as far apart as from zero.
+    first, other = vertices[0].tolist(), vertices[len(vertices) // 2].tolist()
+    if 100 * math.dist(first, other) > math.hypot(*first):
         return []
     sample = vertices[:: 1 + len(vertices) // _SAMPLED_VERTICES].astype(np.float64)
     if not np.isfinite(sample).all():

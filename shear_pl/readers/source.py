@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import os
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -36,13 +37,18 @@ class Source:
         return cast(IO[bytes], gzip.open(self.path)) if self.compressed else self.path.open("rb")
 
     def head(self, size: int = 4096) -> bytes:
+        with self.path.open("rb") as file:
+            start = file.read(max(size, len(_GZIP_MARK)))
+        if not start.startswith(_GZIP_MARK):
+            return start[:size]
         with self.open() as stream:
             return stream.read(size)
 
     def read(self) -> bytes:
         """All of it, if that is within the limit after decompression too."""
-        limits.require("bytes", self.path.stat().st_size)
-        data = self.path.read_bytes()
+        with self.path.open("rb", buffering=0) as file:
+            limits.require("bytes", os.fstat(file.fileno()).st_size)
+            data = file.readall()
         if not data.startswith(_GZIP_MARK):
             return data
         limit, remedy = limits.LIMITS["bytes"]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,14 @@ def conditions(
     **numbers: float | str | None,
 ) -> Conditions | None:
     """Check the `KEYWORDS` that `quantities` documents. None means that no fluid was named."""
+    given = (fluid, temperature, gravity, *numbers.values())
+    is_plain = all(value is None or type(value) in (str, float, int) for value in given)
+    return (_checked_once if is_plain else _checked)(fluid, temperature, gravity, **numbers)
+
+
+def _checked(
+    fluid: str | None, temperature: str | None, gravity: Any, **numbers: float | str | None
+) -> Conditions | None:
     settings = {"fluid": fluid, "temperature": temperature, "gravity": gravity} | numbers
     stated = frozenset(key for key, value in settings.items() if value is not None)
     if not stated:
@@ -102,6 +111,9 @@ def conditions(
         stated=stated,
         warnings=tuple(warnings),
     )
+
+
+_checked_once = lru_cache(maxsize=16, typed=True)(_checked)  # a loop over files repeats them
 
 
 def surroundings(wall_gap: float | None, **settings: Any) -> tuple[Conditions | None, Wall | None]:

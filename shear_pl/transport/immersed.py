@@ -76,8 +76,12 @@ def immerse(
     mass: Mass,
     given: Conditions,
     slip: bool = True,
+    shape: Descriptors | None = None,
 ) -> Immersed:
-    """`continuum` is the mobility of `result`. Without `slip`, a gas counts as a continuum."""
+    """`continuum` is the mobility of `result`. Without `slip`, a gas counts as a continuum.
+
+    A caller that has described the particle's `shape` already may pass that.
+    """
     assert particle.unit is not None
     metre, fluid = METRES[particle.unit], given.fluid
     central, knudsen, added = continuum, 0.0, [0.0, 0.0]
@@ -95,7 +99,7 @@ def immerse(
     return Immersed(
         particle=particle,
         result=result,
-        shape=describe_surface(particle.surface),
+        shape=shape or describe_surface(particle.surface),
         continuum=continuum,
         conditions=given,
         mass=mass,

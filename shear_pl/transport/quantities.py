@@ -128,7 +128,7 @@ def describe(particle: Particle, result: Resistance, given: Conditions | None) -
         found, warnings = in_fluid_near_wall(particle, result, continuum, mass, given)
         return record | found | {"warnings": [*record["warnings"], *warnings]}
     if given is not None:
-        found, warnings = in_fluid(immerse(particle, result, continuum, mass, given))
+        found, warnings = in_fluid(immerse(particle, result, continuum, mass, given, shape=shape))
         record |= found | {"warnings": [*record["warnings"], *warnings]}
     if is_molecule(particle, given):
         record |= molecular_quantities(mass, record)

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import shear_pl as shear
+from shear_pl.geometry import watertight
 from shear_pl.geometry.mesh import Mesh, box, icosphere, join
 from shear_pl.shapes import families, solids
 from tests.support import orthogonal, particle, seeds
@@ -134,3 +135,26 @@ def test_a_tidy_mesh_gets_the_same_body_by_the_quick_way_and_the_long_one(monkey
     assert (quick.area / long.area, quick.volume / long.volume) == pytest.approx((1, 1))
     np.testing.assert_allclose(quick.origin, long.origin)
     np.testing.assert_allclose(quick.surface.volume_centre, long.surface.volume_centre)
+
+
+@given(seeds)
+def test_only_one_closed_and_evenly_wound_shell_takes_the_quick_way(seed):
+    random = np.random.default_rng(seed)
+    count = len(icosphere(1).vertices)
+    faces = random.permutation(random.permutation(count)[icosphere(1).faces])
+    assert watertight.is_one_shell(faces)
+    pinched = np.where(faces == 0, 0, faces + count - 1)  # a second ball that shares a vertex
+    spoilt = {
+        "a hole": faces[1:],
+        "a turned face": np.vstack([faces[:1, ::-1], faces[1:]]),
+        "every face twice": np.vstack([faces, faces]),
+        "a fin with two sides": np.vstack([faces, faces[:1], faces[:1, ::-1]]),
+        "a collapsed face": np.vstack([faces, faces[:1, [0, 0, 1]]]),
+        "two balls": np.vstack([faces, pinched]),
+    }
+    assert [fault for fault, mesh in spoilt.items() if watertight.is_one_shell(mesh)] == []
+
+
+def test_vertices_weld_across_the_two_signs_of_zero():
+    vertices = np.array([[0.0, 1, 2], [-0.0, 1, 2], [0.0, -1, 2], [0.0, 1, 2]])
+    assert watertight.first_equal_vertex(vertices).tolist() == [0, 0, 2, 0]
