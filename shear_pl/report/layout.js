@@ -98,7 +98,8 @@ function ball(rings) {
 function meshOf(picture, budget = 150000) {
   if (!picture.spheres) return { points: picture.points, faces: picture.faces, copies: 1 };
   const radii = picture.spheres[3];
-  const unit = ball(Math.max(3, Math.min(16, Math.floor(Math.sqrt(budget / radii.length / 4)))));
+  const fewest = radii.length > 6000 ? 2 : 3; // rings; so many spheres are each a pixel or two wide
+  const unit = ball(Math.max(fewest, Math.min(16, Math.floor(Math.sqrt(budget / radii.length / 4)))));
   const copies = unit.points.length;
   const points = [0, 1, 2].map((axis) =>
     radii.flatMap((radius, n) => unit.points.map((point) => picture.spheres[axis][n] + radius * point[axis])));

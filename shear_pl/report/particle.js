@@ -45,11 +45,15 @@ function dragColours(values, copies) {
     cmax: Math.log(MOST_DRAG),
     colorscale: DRAG_COLOURS,
     colorbar: {
-      title: { text: "drag per area, over its mean", side: "right" },
+      orientation: "h", // beside the scene, it would push the labels out of it
+      y: 0,
+      yanchor: "top",
+      ypad: 0,
+      title: { text: "drag per area, over its mean", side: "bottom" },
       tickvals: ticks.map(Math.log),
       ticktext: ["≤ ¼", "½", "1", "2", "≥ 4"],
       thickness: 12,
-      len: 0.6,
+      len: 0.7,
     },
   };
 }
@@ -112,7 +116,7 @@ function showBody(particle) {
   }
   if (picture.drag) {
     add(byId("colourings"), "button", "Shape").onclick = () => drawBody(particle, null);
-    add(byId("colourings"), "span", "Drag, moving along the axis:");
+    add(byId("colourings"), "span", "Drag along the axis:");
     AXES.forEach(([name], n) => (add(byId("colourings"), "button", name).onclick = () => drawBody(particle, n)));
   }
   drawBody(particle, null);

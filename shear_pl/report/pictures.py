@@ -18,8 +18,9 @@ from shear_pl.geometry.spheres import SphereUnion
 Picture = dict[str, Any]
 
 _FACES = 3_000
-_FEW_SPHERES = 4_000  # more are drawn as the mesh of their union, if they have one
-_MOST_SPHERES = 20_000  # at 20 faces each, as many as a browser turns smoothly
+_FEW_SPHERES = 4_000  # more are drawn as the mesh of their union, if it is compact and has one
+_OPEN = 0.25  # with more of its spheres' area exposed, a union's light mesh would be loose shards
+_MOST_SPHERES = 20_000  # at 8 faces each, as many as a browser turns smoothly
 _MOST_PANELS = 12_000  # which take the solver a few seconds
 # The coarse surface's drag must be this near the particle's, or its map would mislead.
 _DRAG_TOLERANCE = 0.1
@@ -30,7 +31,8 @@ def drawn_spheres(particle: Particle) -> SphereUnion | None:
     union = particle.surface
     if not isinstance(union, SphereUnion) or union.filled:
         return None
-    return union if len(union.radii) <= _FEW_SPHERES or not _has_mesh(union) else None
+    is_open = union.area > _OPEN * 4 * np.pi * (union.radii @ union.radii)
+    return union if len(union.radii) <= _FEW_SPHERES or is_open or not _has_mesh(union) else None
 
 
 def _has_mesh(union: SphereUnion) -> bool:

@@ -137,6 +137,18 @@ def test_the_surface_can_be_coloured_by_its_drag(page):
     assert drag[from_middle.argmax()] > 1 > drag[from_middle.argmin()]  # a corner, and a face
 
 
+@pytest.mark.parametrize("width", [1000, 320])
+def test_nothing_runs_off_the_side_and_a_scene_has_room_for_its_labels(page, width):
+    page.set_viewport_size({"width": width, "height": 320})
+    page.get_by_role("button", name="long", exact=True).dispatch_event("click")
+    scene = "byId('body')._fullLayout._size"
+    page.wait_for_function(
+        "Math.abs(byId('body')._fullLayout.width - byId('body').clientWidth) < 2"
+    )
+    assert page.evaluate(f"{scene}.w / {scene}.h") > 1.24
+    assert page.evaluate("byId('answers').getBoundingClientRect().right") <= width
+
+
 def test_the_table_sorts_both_ways_with_failures_last_and_can_be_filtered(page):
     for expected in ([HOSTILE, "b.obj", "a.obj"], ["a.obj", "b.obj", HOSTILE]):
         page.get_by_role("button", name="volume").dispatch_event("click")

@@ -10,7 +10,7 @@ from PIL import Image
 import shear_pl as shear
 from shear_pl.geometry import triangles
 from shear_pl.geometry.mesh import box, icosphere
-from shear_pl.report.pictures import picture
+from shear_pl.report.pictures import drawn_spheres, picture
 from shear_pl.solvers.bem.traction import panel_drags
 from tests.support import particle
 
@@ -39,6 +39,14 @@ def test_the_ends_of_a_chain_bear_most_and_a_wrong_map_is_left_out():
     assert along[0] > along[1] > along[2] < along[3] < along[4]
     assert np.mean(along) == pytest.approx(1, abs=0.02)
     assert picture(chain, 1.2 * translation)["drag"] is None
+
+
+def test_a_large_open_aggregate_is_drawn_sphere_by_sphere_and_a_compact_one_as_a_mesh():
+    steps = np.random.default_rng(0).normal(size=(4100, 3))
+    walk = np.cumsum(2 * steps / np.linalg.norm(steps, axis=1)[:, None], axis=0)
+    assert len(picture(shear.Particle.from_spheres(walk, 1))["spheres"][0]) > 4000
+    block = shear.Particle.from_spheres(np.argwhere(np.ones((16, 16, 17))), 1)
+    assert drawn_spheres(block) is None
 
 
 def ink(html):
