@@ -20,6 +20,7 @@ extra_css: [style.css]
 
 markdown_extensions:
   - pymdownx.arithmatex: { generic: true, inline_syntax: [dollar], block_syntax: [] }
+  - pymdownx.highlight: { pygments_lang_class: true }
   - pymdownx.superfences
   - tables
   - toc: { permalink: true, toc_depth: 3 }
@@ -37,6 +38,7 @@ plugins:
             show_source: false
             show_bases: false
             separate_signature: true
+            line_length: 88
             merge_init_into_class: true
             members_order: source
             show_overloads: false

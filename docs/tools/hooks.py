@@ -22,8 +22,11 @@ ROOT = Path(__file__).parents[2]
 _HOME = "index.md"  # the README
 _LINK = re.compile(r"(?<=\]\()(?![a-z]+:|#)[^)#]+")  # the path of a relative link
 _EQUATION = re.compile(r"^```math\n(.*?)\n```$", re.M | re.S)
-_INLINE_EQUATION = re.compile(r'<span class="arithmatex">\\\((.*?)\\\)</span>', re.S)
-_TIGHT_OPERATOR = re.compile(r"<mo[^>]*>(&#x0002F;|&#x0007C;)</mo>")  # / and |
+_INLINE_EQUATION = re.compile(r'<span class="arithmatex">\\\((.*?)\\\)</span>([.,;:)]*)', re.S)
+_TIGHT_OPERATOR = re.compile(r"<mo[^>]*>(&#x0002F;|&#x0007C;|&#x02225;)</mo>")  # /, | and ∥
+# Within "0.5 %" or "11 by 11" with its sign. Code is matched first, so that it is kept as it is.
+_LOOSE_SPACE = re.compile(r"(<code.*?</code>)|(?<=\d) (?=[%\xd7])|(?<=\xd7) (?=\d)", re.S)
+_NAMED_PAGE = re.compile(r"<code>docs/([\w-]+)\.md</code>")  # as docstrings name them
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -72,8 +75,16 @@ def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
     return markdown + _generated_reference(markdown) if source == "reference.md" else markdown
 
 
-def on_page_content(content: str, **_: object) -> str:
-    return _INLINE_EQUATION.sub(lambda found: _mathml(html.unescape(found[1]), "inline"), content)
+def on_page_content(content: str, page: Page, **_: object) -> str:
+    def typeset(found: re.Match[str]) -> str:
+        """With the punctuation after it, which would else start a line."""
+        equation = _mathml(html.unescape(found[1]), "inline")
+        return f'<span class="unbroken">{equation}{found[2]}</span>'
+
+    if page.file.src_uri == "reference.md":
+        content = _NAMED_PAGE.sub(r'<a href="\1.html">\g<0></a>', content)
+    content = _LOOSE_SPACE.sub(lambda found: found[1] or "\N{NO-BREAK SPACE}", content)
+    return _INLINE_EQUATION.sub(typeset, content)
 
 
 def _mathml(latex: str, display: str) -> str:

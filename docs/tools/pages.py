@@ -16,7 +16,7 @@ from shear_pl.cli.example import write_examples
 from shear_pl.cli.main import app
 
 IMAGES = Path(__file__).parents[1] / "images"
-_HEIGHTS = {"page": 740, "page-batch": 660, "page-fall": 660}  # in pixels
+_HEIGHTS = {"page": 722, "page-batch": 660, "page-fall": 660}  # in pixels
 _CHAIN = "x,y,z,radius\n0,0,0,1\n2,0,0,1\n2,2,0,1\n2,2,2,1.3\n"
 
 

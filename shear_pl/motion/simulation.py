@@ -240,7 +240,11 @@ class Simulation:
 
     @public
     def run(self, duration: float, **settings: Any) -> Paths:
-        """All of `frames`, which takes the same settings, as arrays."""
+        """All of `frames`, which takes the same settings, as arrays.
+
+        Returns:
+            `times` (frames,), `positions` (frames, n, 3) and `orientations` (frames, n, 4).
+        """
         require_keywords("run", settings, list(signature(self.frames).parameters))
         states = self.frames(duration, **settings)
         if settings.get("count", 1) * settings.get("frames", 200) > _MOST_KEPT:

@@ -45,7 +45,7 @@ def test_a_large_open_aggregate_is_drawn_sphere_by_sphere_and_a_compact_one_as_a
     steps = np.random.default_rng(0).normal(size=(4100, 3))
     walk = np.cumsum(2 * steps / np.linalg.norm(steps, axis=1)[:, None], axis=0)
     assert len(picture(shear.Particle.from_spheres(walk, 1))["spheres"][0]) > 4000
-    block = shear.Particle.from_spheres(np.argwhere(np.ones((16, 16, 17))), 1)
+    block = shear.Particle.from_spheres(np.argwhere(np.ones((46, 46, 2))), 1)
     assert drawn_spheres(block) is None
 
 
