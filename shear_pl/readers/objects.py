@@ -60,7 +60,7 @@ def each(things: Any) -> Iterator[ParticleLike]:
             _refuse_results(thing)
             raise ArgumentError(
                 f"expected a Particle, a path, or an object with vertices and faces, not "
-                f"{quoted(thing)}. Particle.from_mesh and its like take arrays."
+                f"{quoted(thing)}; Particle.from_mesh and its like take arrays."
             )
         yield thing
 

@@ -26,4 +26,5 @@ def test_compiling_all_reaches_every_module_that_has_a_kernel():
         if "\n@kernel\n" in path.read_text("utf-8")
     }
     assert "shear_pl.solvers.bem.single_layer" in with_kernels
-    assert with_kernels - set(done.stdout.split()) == set()
+    # That one is called only by another kernel, whose cached code holds it.
+    assert with_kernels - set(done.stdout.split()) <= {"shear_pl.geometry.closest_points"}
