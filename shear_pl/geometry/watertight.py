@@ -79,9 +79,9 @@ def _pair_edges(faces: Array, starts: Array, marks: Array, edges: Array, across:
     for f in range(len(faces)):
         for k in range(3):
             a, b = faces[f, k], faces[f, k - 2]
-            low = np.uint32(min(a, b) + 1)
-            edges[starts[low], 0], edges[starts[low], 1] = 2 * max(a, b) + (a < b), 3 * f + k
-            starts[low] += one
+            slot = np.uint32(min(a, b) + 1)
+            edges[starts[slot], 0], edges[starts[slot], 1] = 2 * max(a, b) + (a < b), 3 * f + k
+            starts[slot] += one
     faults = 0
     for low in range(1, len(starts) - 1):
         for edge in range(starts[low - 1], starts[low]):
