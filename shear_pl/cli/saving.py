@@ -7,12 +7,14 @@ import shutil
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from shear_pl._system import flush_to_disk, stamp, writing
 from shear_pl._version import __version__
 from shear_pl.cli.console import say
+from shear_pl.cli.growing_csv import GrowingCsv
 from shear_pl.cli.journal import Journal
 from shear_pl.errors import ShearError
 from shear_pl.models.weights_file import read_weights
@@ -25,6 +27,7 @@ from shear_pl.report.pipeline import Pipeline
 _PARTIAL = "The run had not finished when this page was written."
 _PREVIEW_SECONDS = 2.0  # at least, between previews
 _PREVIEW_SHARE = 0.02  # of the time, at most
+_REREAD_AT_ONCE = 48  # events, which may each hold a whole surface
 _QUICKLY_WRITTEN = 2000  # rows: under half a second, which Ctrl-C can wait for
 
 
@@ -41,6 +44,8 @@ class Output:
         self.is_new = not path.exists()
         self._has_previews = self.is_new and path.suffix.lower() != outputs.SURFACES
         self._is_page = path.suffix.lower() == outputs.PAGE
+        is_csv = path.suffix.lower() == ".csv"
+        self._csv = GrowingCsv(journal.path.with_name("growing.csv")) if is_csv else None
         self._rows = self._pictures = self._written = 0
         # A page takes long to write, so that of a short run is written only once.
         self._next_preview = time.monotonic() + _PREVIEW_SECONDS if self._is_page else 0.0
@@ -62,15 +67,15 @@ class Output:
 
     def earlier_events(self) -> Iterator[Event]:
         """Those of the run that this one continues."""
-        for event in self.journal.events():
-            self._count(event)
-            yield event
+        events = self.journal.events()
+        while some := list(islice(events, _REREAD_AT_ONCE)):
+            self._follow(some)
+            yield from some
 
     def add(self, events: Sequence[Event]) -> None:
         with writing(self.path):
             self.journal.append(events)
-        for event in events:
-            self._count(event)
+        self._follow(events)
 
     def preview_if_due(self) -> None:
         start = time.monotonic()
@@ -93,18 +98,25 @@ class Output:
     def discard(self) -> None:
         self.journal.path.unlink()
 
-    def _count(self, event: Event) -> None:
-        if isinstance(event, Row):
-            self._rows += 1
-            self._pictures += event.picture is not None
-            if self._is_overfull:
-                raise ShearError(outputs.TOO_MANY)
+    def _follow(self, events: Sequence[Event]) -> None:
+        """Take account of `events` that are in the journal."""
+        rows = [event for event in events if isinstance(event, Row)]
+        self._rows += len(rows)
+        self._pictures += sum(row.picture is not None for row in rows)
+        if self._is_overfull:
+            raise ShearError(outputs.TOO_MANY)
+        if self._csv is not None:
+            with writing(self.path):
+                self._csv.extend(row.record for row in rows)
 
     def _write(self, notes: Sequence[str] = (_PARTIAL,)) -> None:
         # Drafted beside the journal, so that a kill leaves nothing else behind.
         draft = self.journal.path.with_name("draft" + self.path.suffix)
         with writing(self.path):
-            outputs.write_output(self.journal.rows, draft, page.About(self._stated, notes))
+            if self._csv is not None and self._csv.count == self._rows:
+                shutil.copyfile(self._csv.path, draft)
+            else:
+                outputs.write_output(self.journal.rows, draft, page.About(self._stated, notes))
             flush_to_disk(draft)
             draft.replace(self.path)
         self._written = self._rows

@@ -49,30 +49,35 @@ def write_json(records: Iterable[Record], path: Path) -> None:
         file.writelines(json_lines(records))
 
 
+class CsvRows:
+    """The lines of a CSV file whose header is that of the `first` record and the `further` names.
+
+    The first record nearly always has every column, so that rows can be written as they come.
+    """
+
+    def __init__(self, file: TextIO, first: Record, further: Iterable[str] = ()) -> None:
+        self._header = column_names([_row(first), dict.fromkeys(further)])
+        self._known, self._writer = set(self._header), csv.writer(file)
+        self._writer.writerow(self._header)
+
+    def add(self, record: Record) -> bool:
+        """Write a record; or return false, if the header lacks one of its columns."""
+        if is_known := self._known.issuperset(row := _row(record)):
+            self._writer.writerow(map(row.get, self._header))
+        return is_known
+
+
 def write_csv(records: Iterable[Record], path: Path) -> None:
     """One row a particle. Vectors and tensors take a column for each component, such as A_xy."""
-    columns = dict.fromkeys(["format_version", "name"])
+    first = next(iter(records), {})
+
+    def write(further: Iterable[str]) -> bool:
+        with temporary.open("w", encoding="utf-8", newline="") as file:
+            return all(map(CsvRows(file, first, further).add, records))
+
     with atomic_path(path) as temporary:
-        # The first record nearly always has every column, so that one pass is enough.
-        columns |= _row(next(iter(records), {}))
-        while (
-            found := _write_rows(records, list(columns | {"error": None}), temporary)
-        ) is not None:
-            columns |= found
-
-
-def _write_rows(records: Iterable[Record], header: list[str], path: Path) -> dict[str, Any] | None:
-    """Write the table; or, if `header` lacks a column, return them all in the order of finding."""
-    known, found = set(header), dict[str, Any]()
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(header)
-        for row in map(_row, records):
-            if found or not known.issuperset(row):
-                found |= row
-            else:
-                writer.writerow(map(row.get, header))
-    return found or None
+        if not write(()):
+            write(column_names(map(_row, records)))
 
 
 def write_table(records: Sequence[Record], file: TextIO) -> None:
