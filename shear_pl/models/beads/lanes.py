@@ -16,6 +16,12 @@ LANES = 16
 BLOCK = 8  # rows of a matrix product whose sums fit in the registers
 
 
+def aligned_table(rows: int, beads: int) -> Array:
+    """An empty table that starts on a cache line. A vector that straddles two costs two loads."""
+    room = np.empty(rows * beads + LANES, np.float32)
+    return np.ndarray((rows, beads), np.float32, room, -room.ctypes.data % (4 * LANES))
+
+
 @helper
 def read(table: Array, row: int, bead: int) -> Any:
     return load(table, row * table.shape[1] + bead, LANES)

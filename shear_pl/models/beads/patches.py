@@ -12,7 +12,7 @@ import numpy as np
 
 from shear_pl._arrays import Array
 from shear_pl._jit import helper, kernel
-from shear_pl._simd import largest, load, splat, store, where_less
+from shear_pl._simd import largest, load, maximum, splat, store, where_less
 from shear_pl._vectors import add_scaled, cross, dot, dyad, minus, scaled, vector_at
 from shear_pl.models.beads.lanes import LANES
 
@@ -26,6 +26,7 @@ MOMENTS = 37
 _SAMPLES = 12  # cells for each patch that place the centres
 _SWEEPS = 3  # of Lloyd's iteration
 _MOST_CELLS = 400_000  # that cutting may add
+_LANE = np.arange(LANES, dtype=np.float32)
 _GOLDEN = 0.6180339887
 _WHOLE = tuple(np.array([2 / 3, 18**-0.5, 24**-0.5], np.float32))  # the measures of an uncut face
 
@@ -170,7 +171,7 @@ def _thinned(places: Array, rest: Array, count: int, variant: int) -> Array:
             for k in range(3):
                 chosen[k, n] = places[k, i]
             chosen[3, n] = places[3, i] * max(spacing / lengths[i], 1)
-            ahead, n = ahead % spacing, n + 1
+            ahead, n = ahead - spacing * math.floor(ahead / spacing), n + 1
     _pad(chosen, n)
     return chosen
 
@@ -190,7 +191,7 @@ def _farthest_points(places: Array, beads: int, variant: int) -> Array:
     centres, nearest = np.zeros((beads, 4), np.float32), np.full(n, 1e30, np.float32)
     # A slight handicap for each cell settles the ties of a symmetric body. Variants get a larger
     # one, for otherwise they would all start at the same tips, and agree from there on.
-    handicap, scores = np.empty(n, np.float32), np.empty(n, np.float32)
+    handicap = np.empty(n, np.float32)
     for i in range(n):
         handicap[i] = 1 + (2e-4 if variant else 2e-5) * (
             (i + variant) * (633 + 194 * variant) & 1023
@@ -200,20 +201,18 @@ def _farthest_points(places: Array, beads: int, variant: int) -> Array:
         chosen = variant * 7919 % n
         last = places[0, chosen], places[1, chosen], places[2, chosen]
     for p in range(beads):
-        best = splat(0, load(places, 0, LANES))
+        best = start = splat(0, load(places, 0, LANES))  # of each lane, and of its vector
         for i in range(0, n, LANES):
             gaps, before = _squared_distances(places, i, last), load(nearest, i, LANES)
             gaps = where_less(gaps, before, gaps, before)
             if p:  # the starting point is no centre
                 store(nearest, i, gaps)
             score = gaps * load(handicap, i, LANES)
-            store(scores, i, score)
-            best = where_less(best, score, score, best)
-        top, i = largest(best), 0
-        while i + LANES < n and largest(load(scores, i, LANES)) < top:
-            i += LANES
-        while i + 1 < n and scores[i] < top:
-            i += 1
+            start = where_less(best, score, splat(np.float32(i), best), start)
+            best = maximum(score, best)
+        # The first cell that has the top score.
+        top, negated = splat(largest(best), best), (start + load(_LANE, 0, LANES)) * np.float32(-1)
+        i = int(-largest(where_less(best, top, splat(np.float32(1 - n), best), negated)))
         last = places[0, i], places[1, i], places[2, i]
         centres[p, 0], centres[p, 1], centres[p, 2] = last
     return centres
@@ -226,14 +225,20 @@ def _assign(places: Array, centres: Array) -> Array:
     owners = np.empty(n, np.float32)
     for p in range(len(centres)):  # a handicap again
         centres[p, 3] = 1 + 2e-5 * (p * 157 & 255)
-    for i in range(0, n, LANES):
-        owner = splat(0, load(places, 0, LANES))
-        least = owner + np.float32(1e30)
+    for i in range(0, n, 2 * LANES):  # two vectors at a time, since each step waits for its last
+        j = min(i + LANES, n - LANES)
+        owner = other = splat(0, load(places, 0, LANES))
+        least = others_least = owner + np.float32(1e30)
         for p in range(len(centres)):
-            gaps = _squared_distances(places, i, vector_at(centres, p, 0)) * centres[p, 3]
-            owner = where_less(gaps, least, splat(np.float32(p), owner), owner)
+            centre, number = vector_at(centres, p, 0), splat(np.float32(p), owner)
+            gaps = _squared_distances(places, i, centre) * centres[p, 3]
+            owner = where_less(gaps, least, number, owner)
             least = where_less(gaps, least, gaps, least)
+            gaps = _squared_distances(places, j, centre) * centres[p, 3]
+            other = where_less(gaps, others_least, number, other)
+            others_least = where_less(gaps, others_least, gaps, others_least)
         store(owners, i, owner)
+        store(owners, j, other)
     sums = np.zeros((len(centres), 4))
     for i in range(n):
         own, area = np.uint32(owners[i]), places[3, i]

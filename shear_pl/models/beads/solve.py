@@ -22,6 +22,7 @@ from shear_pl._vectors import PACKED_AXES, add_scaled, apply_tensor, dot, dyad, 
 from shear_pl.models.beads.lanes import (
     BLOCK,
     LANES,
+    aligned_table,
     block_product,
     inverse_root,
     read,
@@ -41,7 +42,7 @@ def solve(places: Array, widths: Array, compliances: Array, forces: Array, matri
 
     The beads have `places` (3, K), squared `widths` (K,) and `compliances` (6, K).
     """
-    system = np.empty((len(forces), len(forces) + LANES), float32)
+    system = aligned_table(len(forces), len(forces) + LANES)
     assemble(places, widths, compliances, system)
     factorise(system)
     substitute(system, forces, matrix)
@@ -107,13 +108,15 @@ def factorise(system: Array) -> None:
 def substitute(system: Array, forces: Array, matrix: Array) -> None:
     """With Y = U^-T V, fill `matrix` with Y^T Y and `forces` with U^-1 Y."""
     size = len(system)
+    wide, sums = np.empty(LANES), np.zeros((MOTIONS, LANES))  # these need float64
+    for row in range(size):
+        for b in range(LANES):
+            wide[b] = system[row, np.uint64(size + b)]
+        for a in range(MOTIONS):
+            write(sums, a, 0, read(sums, a, 0) + load(wide, 0, LANES) * wide[a])
     for a in range(MOTIONS):
         for b in range(MOTIONS):
-            matrix[a, b] = 0
-    for row in range(size):
-        for a in range(MOTIONS):
-            for b in range(MOTIONS):
-                matrix[a, b] += np.float64(system[row, size + a]) * system[row, size + b]
+            matrix[a, b] = sums[a, b]
     for top in range(size - 4, -1, -4):  # four rows share each load of the known forces
         first, second = read(system, top, size), read(system, top + 1, size)
         third, fourth = read(system, top + 2, size), read(system, top + 3, size)
