@@ -1,5 +1,7 @@
 """The principal axes of a surface."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 
 from shear_pl._arrays import Array
@@ -10,6 +12,7 @@ from shear_pl.geometry.mesh import Mesh
 
 _TIED = 1e-5  # variances closer than this fraction do not fix their axes
 _FACES_TRIED, _VERTICES_TRIED = 12, 2000
+_STEPS, _NARROWINGS = np.linspace(-1, 1, 17), 7  # of a search that ends within 1e-6 radians
 
 
 @kernel
@@ -42,34 +45,51 @@ def principal_axes(mesh: Mesh) -> tuple[Array, Array]:
     """The surface's principal axes as rows (3, 3), and its extents along them, longest first."""
     vertices = np.ascontiguousarray(mesh.vertices, np.float64)
     faces = np.ascontiguousarray(mesh.faces, np.int64)
-    variances, vectors = np.linalg.eigh(_covariance(vertices, faces))
-    axes, (least, middle, most) = vectors.T, variances.tolist()
-    if min(middle - least, most - middle) < _TIED * middle:
-        distinct = None if most - least < _TIED * middle else 2 * (middle - least < most - middle)
-        axes = _tightest_box(mesh, axes, distinct)
+    axes = axes_of(_covariance(vertices, faces), lambda: mesh)
     along = axes @ vertices.T
     lengths = along.max(1) - along.min(1)
     order = (-lengths).argsort()
     return axes[order], lengths[order]
 
 
-def _tightest_box(mesh: Mesh, axes: Array, distinct: int | None) -> Array:
-    """Axes (3, 3) for a body such as a cube, of whose `axes` at most the `distinct` one is fixed.
+def axes_of(covariance: Array, outline: Callable[[], Mesh], tied: float = _TIED) -> Array:
+    """Principal axes as rows (3, 3). Those that tie, as a cube's do, give the smallest box.
 
-    The others follow some of its faces, so as to enclose it in the least volume.
+    Only then is the body's `outline` asked for.
     """
+    variances, vectors = np.linalg.eigh(covariance)
+    axes, (least, middle, most) = vectors.T, variances.tolist()
+    if min(middle - least, most - middle) >= tied * middle:
+        return axes
+    mesh = outline()
+    points = mesh.vertices[:: 1 + len(mesh.vertices) // _VERTICES_TRIED].T
+    if most - least < tied * middle:
+        return _tightest(np.array([axes, *_frames_along_faces(mesh)]), points)
+    axes = axes[::-1] if middle - least < most - middle else axes  # the distinct one first
+    for span in np.pi / 4 / 8.0 ** np.arange(_NARROWINGS):
+        cos, sin = np.cos(span * _STEPS)[:, None], np.sin(span * _STEPS)[:, None]
+        turned = axes[0], cos * axes[1] + sin * axes[2], cos * axes[2] - sin * axes[1]
+        axes = _tightest(np.stack(np.broadcast_arrays(*turned), axis=1), points)
+    return axes
+
+
+def _frames_along_faces(mesh: Mesh) -> Iterator[Array]:
+    if not len(mesh.faces):
+        return
     normals = triangles.area_vectors(mesh.corners)
     areas = np.linalg.norm(normals, axis=1)
     # Faces at even steps of the running area, so that the large sides are among them.
     steps = (np.arange(_FACES_TRIED) + 0.5) / _FACES_TRIED * areas.sum()
     chosen = np.searchsorted(np.cumsum(areas), steps)
     normals = normals[chosen] / areas[chosen, None]
-    frames = [axes]
-    for first in normals if distinct is None else [axes[distinct]]:
+    for first in normals:
         for second in np.cross(first, normals):
             if (length := np.linalg.norm(second)) > 0.1:
-                frames.append(np.array([first, second / length, np.cross(first, second / length)]))
-    points = mesh.vertices[:: 1 + len(mesh.vertices) // _VERTICES_TRIED]
-    extents = np.ptp(np.array(frames) @ points.T, axis=2)
+                yield np.array([first, second / length, np.cross(first, second / length)])
+
+
+def _tightest(frames: Array, points: Array) -> Array:
+    """That of `frames` (k, 3, 3) whose box around `points` (3, n) has the least volume."""
+    extents = np.ptp(frames @ points, axis=2)
     # The margin lets a flat sheet be judged by its area.
     return frames[int((extents + 1e-6 * extents.max()).prod(1).argmin())]

@@ -7,14 +7,16 @@ import numpy as np
 from shear_pl._arrays import Array
 from shear_pl.errors import ShearError
 from shear_pl.geometry import facets, topology
+from shear_pl.geometry.axes import axes_of
 from shear_pl.geometry.cavities import enclosed_volume
 from shear_pl.geometry.contacts import cluster_labels, find_contacts
 from shear_pl.geometry.exposure import measure_union
-from shear_pl.geometry.mesh import Mesh
+from shear_pl.geometry.mesh import Mesh, compact
 from shear_pl.geometry.mesh_surface import MeshSurface
 
 _CROWDED = 0.6  # a union in which less of the spheres' area is exposed may enclose cavities
 _HOLLOW = 0.04  # of the volume; smaller cavities, as between a protein's atoms, count as fluid
+_TIED = 2e-3  # the rays that measure a union leave equal variances this far apart
 
 
 class SphereUnion:
@@ -101,11 +103,20 @@ class SphereUnion:
 
     @cached_property
     def principal_axes(self) -> tuple[Array, Array]:
-        axes = np.linalg.eigh(self._spread)[1].T
+        axes = axes_of(self._spread, self._hull, _TIED)
         along = axes @ self.centres.T
         lengths = (along + self.radii).max(1) - (along - self.radii).min(1)
         order = np.argsort(-lengths)
         return axes[order], lengths[order]
+
+    def _hull(self) -> Mesh:
+        """Of the centres, which has a cluster's flat sides. Flat ones get no faces."""
+        from scipy.spatial import ConvexHull, QhullError
+
+        try:
+            return Mesh(*compact(self._centres, ConvexHull(self._centres).simplices))
+        except QhullError:
+            return Mesh(self._centres, np.empty((0, 3), np.int64))
 
 
 def union_of_spheres(centres: Array, radii: Array) -> tuple[SphereUnion, list[str]]:

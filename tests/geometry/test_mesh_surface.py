@@ -158,3 +158,10 @@ def test_only_one_closed_and_evenly_wound_shell_takes_the_quick_way(seed):
 def test_vertices_weld_across_the_two_signs_of_zero():
     vertices = np.array([[0.0, 1, 2], [-0.0, 1, 2], [0.0, -1, 2], [0.0, 1, 2]])
     assert watertight.first_equal_vertex(vertices).tolist() == [0, 0, 2, 0]
+
+
+@given(seeds)
+def test_a_thin_square_plate_is_measured_along_its_sides(seed):
+    plate = box([100, 100, 1])
+    found = particle(plate.moved(plate.vertices @ orthogonal(seed)))
+    np.testing.assert_allclose(found.surface.principal_axes[1], [100, 100, 1], rtol=1e-5)

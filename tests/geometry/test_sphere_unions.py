@@ -11,7 +11,7 @@ from shear_pl.geometry.contacts import cluster_labels, find_contacts
 from shear_pl.geometry.exposure import spiral_directions
 from shear_pl.geometry.spheres import SphereUnion
 from shear_pl.models.beads.compiled import Surface, load_beads
-from tests.support import assert_close
+from tests.support import assert_close, orthogonal, seeds
 
 
 def crowd(seed, count):
@@ -81,3 +81,11 @@ def test_coarse_facets_move_the_tensor_by_less_than_their_bound(level):
     offset = facets.mean_offset(radii, radii**2, np.full(len(radii), level))
     size = (3 * union.volume / (4 * np.pi)) ** (1 / 3)
     assert_close(tensor(level), tensor(3), 3 * offset / size)
+
+
+@given(seeds)
+def test_a_cluster_with_tied_axes_is_measured_along_its_sides(seed):
+    for counts, step in (((1, 1, 1), 2), ((2, 2, 2), 2), ((3, 3, 1), 1.5), ((5, 2, 2), 1.7)):
+        centres = step * np.indices(counts).reshape(3, -1).T @ orthogonal(seed)
+        lengths = shear.Particle.from_spheres(centres, 1).surface.principal_axes[1]
+        np.testing.assert_allclose(lengths, step * (np.array(counts) - 1) + 2, rtol=2e-3)
