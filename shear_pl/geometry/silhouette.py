@@ -29,11 +29,12 @@ def silhouette(mesh: Mesh, direction: Array) -> Silhouette:
     """Seen along the unit `direction` (3,). The triangles need not join up or face outward."""
     from scipy.ndimage import distance_transform_edt
 
-    centred = mesh.vertices - mesh.vertices.mean(0)
+    centred = np.array(mesh.vertices.T, order="C")  # NumPy is slow along an axis of three
+    centred -= centred.mean(1, keepdims=True)
     plane = np.linalg.svd(direction[None])[2][1:]
     # Along the shadow's own axes, a straight fibre fills the picture as well as a ball does.
-    plane = np.linalg.eigh(plane @ (centred.T @ centred) @ plane.T)[1].T @ plane
-    points = np.vstack([plane, direction]) @ centred.T
+    plane = np.linalg.eigh(plane @ (centred @ centred.T) @ plane.T)[1].T @ plane
+    points = np.vstack([plane, direction]) @ centred
     low, extent = points[:2].min(1), np.ptp(points[:2], axis=1)
     points[:2] -= low[:, None]
     points = np.ascontiguousarray(points.T)
@@ -68,6 +69,7 @@ def _render(
     """
     depths, cosines = np.full((2, size, size), _FAR), np.zeros((2, size, size))
     layers, projected = np.zeros((size, size), np.int64), 0.0
+    per_x, per_y = 1 / pixel[0], 1 / pixel[1]
     for face in range(len(faces)):
         a, b = vector_at(points, faces[face, 0], 0), vector_at(points, faces[face, 1], 0)
         c = vector_at(points, faces[face, 2], 0)
@@ -75,10 +77,10 @@ def _render(
         if normal[2] == 0:
             continue
         projected += abs(normal[2]) / 2
-        first_i = int(np.ceil(min(a[0], b[0], c[0]) / pixel[0] - _OFF_CENTRE[0]))
-        first_j = int(np.ceil(min(a[1], b[1], c[1]) / pixel[1] - _OFF_CENTRE[1]))
-        last_i = int(np.floor(max(a[0], b[0], c[0]) / pixel[0] - _OFF_CENTRE[0]))
-        last_j = int(np.floor(max(a[1], b[1], c[1]) / pixel[1] - _OFF_CENTRE[1]))
+        first_i = int(np.ceil(min(a[0], b[0], c[0]) * per_x - _OFF_CENTRE[0]))
+        first_j = int(np.ceil(min(a[1], b[1], c[1]) * per_y - _OFF_CENTRE[1]))
+        last_i = int(np.floor(max(a[0], b[0], c[0]) * per_x - _OFF_CENTRE[0]))
+        last_j = int(np.floor(max(a[1], b[1], c[1]) * per_y - _OFF_CENTRE[1]))
         for i in range(first_i, last_i + 1):
             for j in range(first_j, last_j + 1):
                 x, y = (i + _OFF_CENTRE[0]) * pixel[0], (j + _OFF_CENTRE[1]) * pixel[1]
@@ -101,21 +103,20 @@ def bluntest_directions(mesh: Mesh, starts: Array) -> tuple[Array, Array]:
     They are `starts`, and the local maxima that are reached from those and from the largest face.
     """
     normals, areas = _normals_and_areas(mesh.vertices, mesh.faces)
-    seeds = np.vstack([starts, normals[areas.argmax()]])
+    seeds = np.vstack([starts, normals[:, areas.argmax()]])
     given, tops = (_climb(normals, areas, *job) for job in ((starts, 0), (seeds, _CLIMBING_STEPS)))
     return np.vstack([given[0], tops[0]]), np.concatenate([given[1], tops[1]])
 
 
 @kernel
 def _normals_and_areas(vertices: Array, faces: Array) -> tuple[Array, Array]:
-    normals, areas = np.empty((len(faces), 3)), np.empty(len(faces))
+    normals, areas = np.empty((3, len(faces))), np.empty(len(faces))
     for face in range(len(faces)):
         a, b = vector_at(vertices, faces[face, 0], 0), vector_at(vertices, faces[face, 1], 0)
         normal = cross(minus(b, a), minus(vector_at(vertices, faces[face, 2], 0), a))
         length = np.sqrt(dot(normal, normal))
-        areas[face] = length / 2
-        for k in range(3):
-            normals[face, k] = normal[k] / length if length > 0 else 0.0
+        areas[face], unit = length / 2, scaled(normal, 1 / length if length > 0 else 0.0)
+        normals[0, face], normals[1, face], normals[2, face] = unit
     return normals, areas
 
 
@@ -128,7 +129,7 @@ def _climb(normals: Array, areas: Array, starts: Array, steps: int) -> tuple[Arr
         for _ in range(steps + 1):
             gradient = (0.0, 0.0, 0.0)
             for face in range(len(areas)):
-                normal = vector_at(normals, face, 0)
+                normal = normals[0, face], normals[1, face], normals[2, face]
                 cosine = dot(normal, direction)
                 gradient = add_scaled(gradient, normal, areas[face] * cosine * abs(cosine))
             impacts[row] = dot(gradient, direction)
