@@ -23,7 +23,7 @@ from shear_pl.solvers.bem.single_layer import SingleLayer
 MAX_PANELS = 48_000
 _FIRST_FACES = 1_200
 _FEWEST_PANELS = 400
-_SLOW_PANELS = 4_000  # more take seconds, so the solver says where it is
+_SLOW_PANELS, _SLOW_FACES = 4_000, 25_000  # more take seconds, so the solver says where it is
 # The longest edge of a first panel, over the root of its share of the area: a little above 2, so
 # that the edges of a regular body do not tie with it.
 _LONGEST_EDGE = 2.03
@@ -94,6 +94,8 @@ def solve_problem(problem: Problem, mesh: Mesh, tolerance: float) -> Estimate:
     if len(mesh.faces) < most:  # slivers multiply when cut, so it pays to start with fewer
         faces = max(faces * len(mesh.faces) // len(Problem(False).panels(mesh)), 150)
     while len(mesh.faces) > 1.4 * faces:
+        if len(mesh.faces) > _SLOW_FACES:
+            log.info(f"The solver coarsens {len(mesh.faces):,} faces to {faces:,}.")
         level = _first_level(problem, problem.coarsened(mesh, faces), tolerance)
         shape_error = _shape_error(mesh, level)
         if shape_error <= 0.75 * tolerance or faces == most:
@@ -223,6 +225,8 @@ def _extrapolate(level: _Level) -> tuple[Array, float, float, Array]:
     The solution is tested on quartered panels. It moves each whole panel at the right speed,
     but not each quarter, and what it misses there is what finer forces would add.
     """
+    if len(level.panels) > _SLOW_PANELS:
+        log.info("The solver estimates its error there.")
     quarters = triangles.quarter(level.panels).reshape(-1, 3, 3)
     reach = 3.5 if level.layer.pair_count < _MAX_PAIRS / 2 else 2.5
     layer = level.problem.layer(level.mesh, quarters, reach)

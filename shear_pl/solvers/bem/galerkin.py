@@ -1,14 +1,17 @@
 """The resistance of one set of panels, by block conjugate gradients."""
 
+import time
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from shear_pl._arrays import Array
+from shear_pl._notices import log
 from shear_pl.physics.tensor import rigid_motions
 
 _MAX_STEPS = 200
+_NOTICE_SECONDS = 10
 
 
 class Layer(Protocol):
@@ -43,7 +46,8 @@ def solve(layer: Layer, tolerance: float, motions: Array | None = None) -> Solut
     forces, total = np.zeros_like(residual), np.zeros((k, k))
     direction = image = np.zeros_like(residual)
     gain = np.inf
-    for _ in range(_MAX_STEPS):
+    next_notice = time.monotonic() + _NOTICE_SECONDS
+    for steps in range(1, _MAX_STEPS + 1):
         guess = layer.precondition(residual.reshape(-1, 3, k)).reshape(-1, k)
         direction = guess - direction @ (image.T @ guess)
         direction = _orthonormal(direction)
@@ -60,6 +64,9 @@ def solve(layer: Layer, tolerance: float, motions: Array | None = None) -> Solut
         gain = relative_size(step.T @ step, total)
         if gain < tolerance:
             break
+        if time.monotonic() > next_notice:
+            log.info(f"Step {steps} of this solve added {gain:.1e}; it ends under {tolerance:.1e}.")
+            next_notice = time.monotonic() + _NOTICE_SECONDS
     return Solution(8 * np.pi * total, forces.reshape(-1, 3, k), gain)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from shear_pl._arrays import Array
 from shear_pl.geometry.mesh import icosphere
 from shear_pl.physics.strain import surface_motions
+from shear_pl.physics.tensor import block_errors
 from shear_pl.solvers.bem import galerkin
 from shear_pl.solvers.bem.adaptive import Estimate
 from shear_pl.solvers.bem.far_field import FarField
@@ -23,9 +24,14 @@ _LAST_GAIN = 1e-4
 # Tractions that make almost no flow are stiffened to this, or the error of the far field's proxies
 # would make the operator indefinite. It moves the resistance of soot by about 0.02 %.
 _LEAST_ENERGY = 0.02
-# The fraction that thirteen sources miss, against the exact pair and against panels on 19 spheres.
-# It falls as the spheres' radius over the cluster's.
-_TRUNCATION, _TRUNCATION_UP_TO = 0.006, 12
+# What thirteen sources miss on a sphere that touches another, as a fraction of the work that it
+# does on itself, without and with strain. Small clusters solved by panels stay within these.
+_TRUNCATION = (0.012, 0.045)
+_FLOOR = 5e-4  # for the stiffening and the proxies
+_MOST_SPHERES = 20_000  # which take minutes
+_MOST_RADIUS_RATIO = 3  # a large sphere's sources cannot follow the flow around small neighbours
+_MOST_OVERLAP = 1e-3  # in radii, as rounding in a file gives
+_NEIGHBOURS = 12  # by their centres, among which the nearest surface is sought
 
 
 def _rotne_prager(targets: Array, sources: Array) -> Array:
@@ -77,13 +83,46 @@ class SphereLayer:
         """The forces that each sphere alone would need."""
         return (self._inverse @ self._by_sphere(flow) * self._radii).reshape(flow.shape)
 
+    def own_work(self, forces: Array, weights: Array) -> Array:
+        """The spheres' work (k, k) against their own flows, summed with `weights` (n,)."""
+        each = self._by_sphere(forces)
+        flows = _unit_sphere()[1] @ each * (weights[:, None, None] / self._radii)
+        return 8 * np.pi * np.tensordot(each, flows, ([0, 1], [0, 1]))
+
     def _by_sphere(self, values: Array) -> Array:
         return values.reshape(len(self._radii), -1, values.shape[2])
 
 
-def solve_spheres(centres: Array, radii: Array) -> Estimate:
-    """The matrix (11, 11) about the origin, of spheres with `centres` (n, 3) and `radii` (n,)."""
+def suits_spheres(centres: Array, radii: Array) -> bool:
+    """Whether `solve_spheres` can take those with `centres` (n, 3) and `radii` (n,)."""
+    return (
+        len(radii) <= _MOST_SPHERES
+        and radii.max() <= _MOST_RADIUS_RATIO * radii.min()
+        and _gaps(centres, radii).min() > -_MOST_OVERLAP
+    )
+
+
+def _gaps(centres: Array, radii: Array) -> Array:
+    """From each sphere to the nearest, in its own radius (n,)."""
+    from scipy.spatial import KDTree
+
+    distances, others = KDTree(centres).query(centres, range(2, 2 + _NEIGHBOURS))
+    return (distances - np.append(radii, 0)[others]).min(1) / radii - 1
+
+
+def solve_spheres(centres: Array, radii: Array, strain: bool = False) -> Estimate:
+    """The matrix (11, 11) about the origin, of spheres with `centres` (n, 3) and `radii` (n,).
+
+    The error is that of A, B and C or, with `strain`, that of the worst motion.
+    """
     layer = SphereLayer(centres, radii)
     solution = galerkin.solve(layer, _LAST_GAIN, surface_motions(layer.centres, strain=True))
-    truncation = _TRUNCATION * min(_TRUNCATION_UP_TO / len(radii), 1) ** 0.5
-    return Estimate(solution.matrix, truncation + solution.last_gain, len(layer.centres))
+    # The harmonics that the sources lack die away quickly across a gap.
+    closeness = (1 + _gaps(centres, radii).clip(0)) ** -2
+    matrix, work = solution.matrix, layer.own_work(solution.forces, closeness)
+    share = galerkin.relative_size(work, matrix)
+    if not strain:
+        rigid = matrix[:6, :6]
+        share = float(block_errors(rigid + work[:6, :6], rigid).max())
+    error = _TRUNCATION[bool(strain)] * share + _FLOOR + solution.last_gain
+    return Estimate(matrix, error, len(layer.centres))

@@ -11,13 +11,15 @@ from shear_pl._arrays import Array
 from shear_pl.errors import require_positive
 from shear_pl.geometry import harmonics
 from shear_pl.geometry.harmonic_surface import canonical_mesh, relaxed_mesh
-from shear_pl.geometry.mesh import Mesh, box
+from shear_pl.geometry.mesh import Mesh, box, icosphere
 from shear_pl.geometry.particle import Particle
 from shear_pl.physics import exact
 from shear_pl.physics.tensor import block_errors
 from shear_pl.predict.methods import resistance
-from shear_pl.shapes import paper, solids
+from shear_pl.shapes import families, paper, solids
 from shear_pl.solvers.bem import adaptive
+from shear_pl.solvers.bem.galerkin import relative_size
+from shear_pl.solvers.bem.sphere_layer import solve_spheres
 from shear_pl.solvers.labellers import RssLabeller
 from shear_pl.solvers.rss import collocation
 from shear_pl.studies.output import Table, publish
@@ -110,12 +112,41 @@ def _spheroid_row(labeller: RssLabeller, ratio: float) -> Array:
     return np.array([ratio, *_worst(matrix, exact.ellipsoid(semi_axes))])
 
 
+def _clusters() -> dict[str, tuple[Array, Array]]:
+    """Centres and radii of small clusters, which panels can check."""
+    directions, (_, centres, radii) = icosphere(0).vertices, families.sample_union("soot", 3)
+    return {
+        "a touching pair": (np.array([[0, 0, 0], [0, 0, 2.0]]), np.ones(2)),
+        "a chain of 8": (np.outer(np.arange(8), [0, 0, 2.0]), np.ones(8)),
+        "a sheet of 16": (2.0 * np.indices((4, 4, 1)).reshape(3, -1).T, np.ones(16)),
+        "7 on one of thrice their radius": (
+            np.vstack([[0, 0, 0], 4 * directions[:7]]),
+            np.array([3.0, *[1] * 7]),
+        ),
+        "12 that are a radius apart": (2.85 * directions, np.ones(12)),
+        "soot of 25": (centres[:25], radii[:25]),
+    }
+
+
+def _cluster_row(tolerance: float, name: str) -> Array:
+    centres, radii = _clusters()[name]
+    panels = resistance(Particle.from_spheres(centres, radii), "bem", tolerance, strain=True)
+    truth, row = panels.strain_matrix, []
+    assert truth is not None
+    for strain in (False, True):
+        found = solve_spheres(centres - panels.origin, radii, strain)
+        error = block_errors(found.matrix[:6, :6], panels.matrix).max()
+        row += [relative_size(found.matrix - truth, truth) if strain else error, found.error]
+    return 100 * np.array([*row, panels.error_estimate])
+
+
 def run(
     output_dir: str,
     tolerance: float,
     rss_subdivisions: int,
     aspect_ratios: Sequence[float],
     rough_seeds: Sequence[int],
+    most_clusters: int | None = None,
 ) -> None:
     labeller = RssLabeller(rss_subdivisions)
     for ratio in aspect_ratios:
@@ -127,9 +158,16 @@ def run(
     rss_rows = solves.map(
         f"spheroids, level {rss_subdivisions}", partial(_spheroid_row, labeller), aspect_ratios
     ).tolist()
+    clusters = list(_clusters())[:most_clusters]
+    found = solves.map(f"clusters at {tolerance}", partial(_cluster_row, tolerance), clusters)
+    columns = ["worst block", "its estimate", "with strain", "its estimate", "the panels' estimate"]
     worst = ["worst of A (%)", "worst of C (%)"]
     tables: dict[str, Table] = {
         f"bem at tolerance {tolerance}": (["body", *worst, "estimate (%)", "seconds"], bem_rows),
+        "spheres with no mesh, against panels (%)": (
+            ["cluster", *columns],
+            [[name, *row] for name, row in zip(clusters, found.tolist(), strict=True)],
+        ),
         "bem against extrapolated rss, on one mesh": _on_one_mesh(
             solves, rough_seeds, rss_subdivisions, tolerance
         ),
