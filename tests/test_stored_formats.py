@@ -73,7 +73,7 @@ def test_a_dataset_of_meshes_opens_whole():
 def test_bead_weights_give_their_recorded_errors_and_their_checkpoint_resumes(tmp_path):
     model, val = load_beads(V1 / "beads"), MeshStore(V1 / "meshes.zarr").read("val")
     recorded = model.file.header["provenance"]["validation"]
-    matrices = model.predict(surfaces_of(val), 48)[0]
+    matrices = np.array([one.matrix for one in model.predict(surfaces_of(val), 48)])
     errors = block_errors(matrices[:, :6, :6], val.resistance[:, :6, :6]).mean(0)
     assert errors == pytest.approx(list(recorded.values()), rel=1e-3)
 

@@ -16,5 +16,5 @@ folds: # each trains a model without these families
   - [crystal, paper, molecule, flake, neck, soot, shell]
   - [fibre, polyhedron, rough, aggregate, superquadric, snow, sponge, bristly]
   - [ring, chipped, clump, voxelised, blade, protein, scattered]
-fold_overrides: [trainer.max_epochs=4, data.variants=1]
+fold_overrides: [trainer.max_epochs=12, data.variants=2]
 workers: null

@@ -18,6 +18,7 @@ from shear_pl.models.beads.compiled import load_beads, patch_all
 from shear_pl.models.beads.films import find_films
 from shear_pl.models.beads.hydrodynamics import Accuracy, Hydrodynamics
 from shear_pl.physics.pair_film import RANGE, FilmModel
+from shear_pl.predict.bead_ladder import error_of_sharing
 from shear_pl.predict.beads import surface_of
 
 # `study=suspension_calibration` fits these on generated pairs, for the shipped weights.
@@ -79,8 +80,8 @@ class Library:
         wanted = fewest * max(particle.area / (4 * np.pi * (_LARGE * self.length) ** 2), 1)
         for count in [count for count in self.counts if count >= wanted] or self.counts[-1:]:
             patched = patch_all([surface], count)
-            with np.errstate(all="ignore"):
-                error = self._model.estimates[count](self._model.network(patched)[1], count)[0, 0]
+            (alone,) = self._model.predict_patched(patched)
+            error = alone.estimates[0] + error_of_sharing(particle.surface, count, alone)
             if (error := error + particle.surface.facet_error) <= self.tolerance:
                 break
         if not error < 1:

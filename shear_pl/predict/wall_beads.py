@@ -23,6 +23,7 @@ from shear_pl.physics.strain import rotate_grand
 from shear_pl.physics.tensor import rescale
 from shear_pl.physics.wall import Wall, wall_axes
 from shear_pl.physics.wall_film import SAMPLES
+from shear_pl.predict.bead_ladder import error_of_sharing
 from shear_pl.predict.beads import surface_of
 from shear_pl.predict.outcome import (
     GapError,
@@ -146,7 +147,11 @@ def wall_bead_predictor(
         skip = sum(gap < least for least in _FAIL_UNDER) if tolerance < _LOOSE else 0
         for count in counts[skip:] or counts[-1:]:
             found = beads.solve(count, normal, gap, height / size)
-            if (estimate := found.errors[int(strain)] + meshing) <= tolerance:
+            estimate = found.errors[int(strain)] + meshing
+            if particle.surface.part_count > count:
+                (alone,) = model.predict([surface_of(particle)], count)
+                estimate += error_of_sharing(particle.surface, count, alone)
+            if estimate <= tolerance:
                 break
         if not (estimate < 1 and np.isfinite(found.matrix).all()):
             return ShearError(

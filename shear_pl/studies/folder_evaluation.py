@@ -64,9 +64,10 @@ def bead_scores(file: WeightsFile, rows: MeshRows) -> Iterator[list[float | None
     """A row for each calibrated bead count."""
     model, surfaces = load_beads(file.path), surfaces_of(rows)
     for beads in model.estimates:
-        matrices, estimates = model.predict(surfaces, beads)
+        found = model.predict(surfaces, beads)
+        matrices = np.array([one.matrix for one in found])
         errors = block_errors(matrices[:, :6, :6], rows.resistance[:, :6, :6])
-        yield [beads, *_summary(errors, estimates[:, 0])]
+        yield [beads, *_summary(errors, np.array([one.estimates[0] for one in found]))]
 
 
 def _harmonic_scores(

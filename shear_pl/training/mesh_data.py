@@ -1,7 +1,6 @@
 """The datamodule of the bead model."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -132,7 +131,7 @@ class MeshData(ResistanceData):
             errors = np.concatenate([target.errors(torch.tensor(m).float()) for m in matrices])
             joined = Signs(*map(np.concatenate, zip(*signs, strict=True)))
             estimate = Estimate.fit(joined, errors, len(surfaces), beads)
-            calibration[beads] = rename_to_stored(asdict(estimate))
+            calibration[beads] = rename_to_stored(estimate.stored())
             means[beads] = block_errors(matrices[0][:, :6, :6], labels[:, :6, :6]).mean(0).tolist()
         summary = {
             f"error_{block}": error

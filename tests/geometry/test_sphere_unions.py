@@ -76,7 +76,7 @@ def test_coarse_facets_move_the_tensor_by_less_than_their_bound(level):
         levels = np.full(len(radii), subdivisions)
         mesh = facets.exposed_facets(centres, radii, find_contacts(centres, radii), levels)
         surface = Surface(mesh.vertices, mesh.faces, union.centroid, union.area)
-        return model.predict([surface], 256)[0][0, :6, :6]
+        return model.predict([surface], 256)[0].matrix[:6, :6]
 
     offset = facets.mean_offset(radii, radii**2, np.full(len(radii), level))
     size = (3 * union.volume / (4 * np.pi)) ** (1 / 3)

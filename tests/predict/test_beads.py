@@ -11,10 +11,11 @@ from shear_pl.geometry.mesh import Mesh, box, icosphere, join
 from shear_pl.models.beads.compiled import TrainedBeads
 from shear_pl.physics import exact
 from shear_pl.physics.strain import rotate_grand
-from shear_pl.physics.tensor import rescale
+from shear_pl.physics.tensor import block_errors, rescale
 from shear_pl.shapes import families, paper, solids
 from shear_pl.solvers.bem import adaptive
 from shear_pl.solvers.bem.galerkin import relative_size
+from shear_pl.solvers.bem.sphere_layer import solve_spheres
 from shear_pl.studies.benchmarks.solvers import reference_bodies
 from tests.support import ROOT, assert_close, orthogonal, particle, run_python, seeds
 
@@ -98,10 +99,13 @@ def test_a_body_that_is_not_compact_is_checked_with_more_beads(monkeypatch):
     assert asked == [(2, 48), (2, 128)]
 
 
-def test_a_cloud_of_more_parts_than_beads_is_warned_of():
-    centres = 40 * np.random.default_rng(0).normal(size=(300, 3))
-    cloud = shear.Particle.from_spheres(centres, 0.3)
-    assert "more separate parts" in shear.resistance(cloud, "beads", 0.5).warnings[-1]
+@pytest.mark.parametrize("tolerance", [0.3, 0.03])
+@pytest.mark.parametrize("counts", [(300, 1, 1), (20, 20, 1)])
+def test_specks_that_share_beads_stay_within_the_estimate(counts, tolerance):
+    centres = 6.0 * np.indices(counts).reshape(3, -1).T
+    found = shear.resistance(shear.Particle.from_spheres(centres, 1), "beads", tolerance)
+    truth = solve_spheres(centres - found.origin, np.ones(len(centres))).matrix[:6, :6]
+    assert block_errors(found.matrix, truth).max() < found.error_estimate <= tolerance
 
 
 def test_a_batch_keeps_its_order_and_a_generator_is_not_held(monkeypatch):

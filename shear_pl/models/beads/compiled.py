@@ -1,5 +1,6 @@
 """A trained bead model that predicts with no torch."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -39,23 +40,25 @@ class Patched(NamedTuple):
     axes: Array  # (n, 3, 3), whose rows are the own axes
     sizes: Array  # (n,), the length that has become 1
     farthest: Array  # (n,), of any cell from its patch
+    protrusion: Array  # (n,), the same in standard deviations of that patch
 
     def to_own(self, matrices: Array) -> Array:
         return rescale(rotate_grand(matrices, self.axes), 1 / self.sizes)
 
-    def to_given(self, matrices: Array) -> Array:
-        return rescale(rotate_grand(matrices, self.axes.mT), self.sizes)
+    def to_given(self, matrices: Array, units: Array | float = 1.0) -> Array:
+        """`matrices` may have `units` (n,) of length of their own."""
+        return rescale(rotate_grand(matrices, self.axes.mT), self.sizes * units)
 
 
 def patch_all(surfaces: Sequence[Surface], beads: int, variant: int = 0) -> Patched:
     moments = np.empty((len(surfaces), patches.MOMENTS, beads), np.float32)
     axes = np.empty((len(surfaces), 3, 3))
-    sizes = np.sqrt(np.array([surface.area for surface in surfaces]) / (4 * np.pi))
-    farthest = [
+    sizes = [math.sqrt(surface.area / (4 * math.pi)) for surface in surfaces]
+    outliers = [
         patches.moments_of(*surface[:3], size, variant, out, own)
-        for surface, size, out, own in zip(surfaces, sizes.tolist(), moments, axes, strict=True)
+        for surface, size, out, own in zip(surfaces, sizes, moments, axes, strict=True)
     ]
-    return Patched(moments, axes, sizes, np.array(farthest))
+    return Patched(moments, axes, np.array(sizes), *np.array(outliers).reshape(-1, 2).T)
 
 
 class BeadSet(NamedTuple):
@@ -119,8 +122,8 @@ class CompiledBeads:
             sums[k], novelty[k], radii[k] = beads.gradient_sums, beads.novelty, beads.radius
         table = layers.GRADIENT_RESISTANCE.reshape(layers.GRADIENT_SUMS, -1)
         matrices += (sums @ table).reshape(matrices.shape)
-        signs = Signs(errors, novelty, patched.farthest / radii)
-        return patched.to_given(rescale(8 * np.pi * matrices, radii)), signs
+        signs = Signs(errors, novelty, patched.farthest / radii, radii)
+        return patched.to_given(8 * np.pi * matrices, radii), signs
 
 
 def _fit_together(stack: list[Array], outputs: int) -> bool:
@@ -141,19 +144,38 @@ def _run(stack: list[Array], table: Array) -> Array:
     return table
 
 
+class Prediction(NamedTuple):
+    """For one surface and one count of beads."""
+
+    matrix: Array  # (11, 11)
+    estimates: tuple[float, float]  # of its error, without and with strain
+    novelty: float  # as in `Signs`
+    protrusion: float  # as in `Patched`
+    sparseness: float  # 1 if the patches are whole pieces of surface, and more if they have gaps
+
+
 @dataclass(frozen=True, eq=False)
 class TrainedBeads:
     network: CompiledBeads
     estimates: dict[int, Estimate]  # by bead count, from the fewest
     file: WeightsFile
 
-    def predict(self, surfaces: Sequence[Surface], beads: int) -> tuple[Array, Array]:
-        """Matrices (n, 11, 11), and error estimates (n, 2) without and with strain."""
+    def predict(self, surfaces: Sequence[Surface], beads: int) -> list[Prediction]:
+        return self.predict_patched(patch_all(surfaces, beads))
+
+    def predict_patched(self, patched: Patched) -> list[Prediction]:
+        beads, found = patched.moments.shape[2], []
         with np.errstate(all="ignore"):
-            matrices, signs = self.network(patch_all(surfaces, beads))
-            errors = self.estimates[beads](signs, beads)
-        errors[~(np.isfinite(matrices).all((1, 2)) & np.isfinite(errors).all(1))] = np.inf
-        return matrices, errors
+            matrices, signs = self.network(patched)
+            checks = matrices.sum((1, 2)), patched.protrusion
+        rows = zip(matrices, *(column.tolist() for column in (*checks, *signs)), strict=True)
+        for matrix, total, protrusion, expected, novelty, fill_distance, radius in rows:
+            estimates = self.estimates[beads](expected, novelty, fill_distance)
+            if not math.isfinite(total):
+                estimates = math.inf, math.inf
+            # On a flat surface, a patch's area is about 2 pi times its squared RMS radius.
+            found.append(Prediction(matrix, estimates, novelty, protrusion, beads * radius**2 / 2))
+        return found
 
 
 def load_beads(source: str | Path) -> TrainedBeads:
@@ -167,7 +189,7 @@ def _build(file: WeightsFile) -> TrainedBeads:
         if file.model != "beads":
             raise ShearError("it does not hold the bead model; choose the method shear for SHEAR")
         estimates = {
-            int(beads): Estimate(**rename_from_stored(dict(entry)))
+            int(beads): Estimate(int(beads), **rename_from_stored(dict(entry)))
             for beads, entry in file.header["calibration"].items()
         }
         if len(estimates) < 2 or not all(

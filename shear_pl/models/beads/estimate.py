@@ -1,7 +1,9 @@
 """The bead model's error estimate: the network's own uncertainty, scaled and guarded."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,12 +24,14 @@ class Signs(NamedTuple):
     expected_errors: Array  # (n, 2), the errors that the network expects without and with strain
     novelty: Array  # (n,), the mean square of the strangest patch's whitened invariants
     fill_distance: Array  # (n,), the farthest that the surface lies from a patch, in patch radii
+    patch_radius: Array  # (n,), the RMS, at an area of 4 pi
 
 
 @dataclass(frozen=True)
 class Estimate:
     """The calibration for one bead count."""
 
+    beads: int
     factors: list[float]  # on the two expected errors
     novelty: float  # beyond it, the network extrapolates
     fill_distance: float  # beyond it, a speck or a whisker may have no bead
@@ -43,12 +47,23 @@ class Estimate:
         level = min(coverage * (shapes + 1) / shapes, 1)
         factors = np.quantile(errors / signs.expected_errors, level, axis=0, method="higher")
         usual = np.quantile([signs.novelty, signs.fill_distance], _USUAL, axis=1)
-        return cls(factors.tolist(), *usual.tolist())
+        return cls(beads, factors.tolist(), *usual.tolist())
 
-    def __call__(self, signs: Signs, beads: int) -> Array:
-        """Bounds (n, 2) without and with strain; the second covers the first."""
-        patch = min(_GUARDED_BEADS / beads, 1) ** 0.5
-        growth = 1 + patch * np.maximum(signs.novelty / self.novelty - 1, 0)
-        missed = patch * _UNFILLED_ERROR * np.maximum(signs.fill_distance - self.fill_distance, 0)
-        bounds = signs.expected_errors * self.factors * growth[:, None] + missed[:, None]
-        return np.maximum.accumulate(bounds, axis=1)
+    def stored(self) -> dict[str, Any]:
+        """What a weights file holds under its count."""
+        return {key: value for key, value in asdict(self).items() if key != "beads"}
+
+    def __call__(
+        self, expected_errors: Sequence[float], novelty: float, fill_distance: float
+    ) -> tuple[float, float]:
+        """Bounds without and with strain, from one body's `Signs`. The second covers the first."""
+        patch = min(_GUARDED_BEADS / self.beads, 1) ** 0.5
+        growth = 1 + patch * max(novelty / self.novelty - 1, 0)
+        missed = patch * _UNFILLED_ERROR * max(fill_distance - self.fill_distance, 0)
+        rigid, strained = (
+            error * factor * growth + missed
+            for error, factor in zip(expected_errors, self.factors, strict=True)
+        )
+        if not math.isfinite(rigid + strained):
+            return math.inf, math.inf
+        return rigid, max(rigid, strained)

@@ -4,7 +4,7 @@ Lengths are in the radius of the sphere of equal area. Matrices are (11, 11) and
 whose z is its normal.
 """
 
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,6 @@ from shear_pl._arrays import Array
 from shear_pl._vectors import UNPACKED
 from shear_pl.models.beads import layers, patches
 from shear_pl.models.beads.compiled import Surface, TrainedBeads, patch_all
-from shear_pl.models.beads.estimate import Signs
 from shear_pl.models.beads.lanes import LANES
 from shear_pl.models.beads.solve import MOTIONS, solve
 from shear_pl.models.beads.wall_solve import solve_near_wall
@@ -50,8 +49,8 @@ class BodyBeads:
     def __init__(self, model: TrainedBeads, surface: Surface, count: int) -> None:
         patched = patch_all([surface], count)
         self._beads = beads = model.network.beads(patched.moments[0])
-        self._estimate = partial(model.estimates[count], beads=count)
-        self._novelty, self._fill = np.array([beads.novelty]), patched.farthest / beads.radius
+        self._estimate = model.estimates[count]
+        self._guards = float(beads.novelty), float(patched.farthest[0] / beads.radius)
         self._own = np.einsum("s,sab", beads.gradient_sums, layers.GRADIENT_RESISTANCE)
         self.axes, self.spacing = patched.axes[0], float(beads.radius)
         self._moments = patched.moments[0]
@@ -65,9 +64,9 @@ class BodyBeads:
         turn_packed = both[_PACKED] @ _UNPACK
         compliances = (turn_packed @ beads.compliances).astype(np.float32)
         solve_near_wall(places, beads.widths, compliances, height / self.spacing, forces, matrix)
-        expected = np.empty((1, 2))
-        layers.expected_errors(beads.uncertainty, forces, matrix, expected[0])
-        errors = self._estimate(Signs(expected, self._novelty, self._fill))[0]
+        expected = np.empty(2)
+        layers.expected_errors(beads.uncertainty, forces, matrix, expected)
+        errors = np.array(self._estimate(expected.tolist(), *self._guards))
         matrix += rotate_grand(self._own[None], turn[None])[0]
         heights = np.maximum(places[2] + np.float64(height / self.spacing), 0)
         nearness = beads.widths / (heights**2 + beads.widths)

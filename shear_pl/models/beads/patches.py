@@ -13,7 +13,7 @@ import numpy as np
 from shear_pl._arrays import Array
 from shear_pl._jit import helper, kernel
 from shear_pl._simd import largest, load, maximum, splat, store, where_less
-from shear_pl._vectors import add_scaled, cross, dot, dyad, minus, scaled, vector_at
+from shear_pl._vectors import add_scaled, apply_tensor, cross, dot, dyad, minus, scaled, vector_at
 from shear_pl.models.beads.lanes import LANES
 
 # Rows of a patch's moments. With d the offset from its centroid and n the normal, they are means
@@ -26,6 +26,7 @@ MOMENTS = 37
 _SAMPLES = 12  # cells for each patch that place the centres
 _SWEEPS = 3  # of Lloyd's iteration
 _MOST_CELLS = 400_000  # that cutting may add
+_LEAST_VARIANCE = 0.003  # of a patch in any direction, over the mean squared radius of all
 _LANE = np.arange(LANES, dtype=np.float32)
 _GOLDEN = 0.6180339887
 _WHOLE = tuple(np.array([2 / 3, 18**-0.5, 24**-0.5], np.float32))  # the measures of an uncut face
@@ -290,12 +291,42 @@ def _moments(places: Array, rest: Array, owners: Array, centres: Array, out: Arr
     return math.sqrt(farthest)
 
 
+@kernel
+def _protrusion(places: Array, owners: Array, moments: Array) -> float:
+    """The farthest that a cell lies from its patch, in standard deviations along that direction.
+
+    A whisker has too little area to show in the moments, but stands far out of a flat patch.
+    """
+    beads, area, spread = moments.shape[1], 0.0, 0.0
+    for p in range(beads):
+        square = moments[TENSORS, p] + moments[TENSORS + 1, p] + moments[TENSORS + 2, p]
+        area, spread = area + moments[AREA, p], spread + moments[AREA, p] * square
+    floor, table = np.float32(_LEAST_VARIANCE * spread / area), np.empty((beads, 9), np.float32)
+    for p in range(beads):  # each row gets the centroid, and the inverse of the covariance
+        xy, xz, yz = moments[TENSORS + 3, p], moments[TENSORS + 4, p], moments[TENSORS + 5, p]
+        x, y = (moments[TENSORS, p] + floor, xy, xz), (xy, moments[TENSORS + 1, p] + floor, yz)
+        z = xz, yz, moments[TENSORS + 2, p] + floor
+        first, second, third = cross(y, z), cross(z, x), cross(x, y)
+        for k, entry in enumerate((first[0], second[1], third[2], first[1], first[2], second[2])):
+            table[p, 3 + k] = entry / dot(x, first)
+        for k in range(3):
+            table[p, k] = moments[CENTROID + k, p]
+    most = np.float32(0)
+    for i in range(len(owners)):
+        own = np.uint32(owners[i])
+        d = minus((places[0, i], places[1, i], places[2, i]), vector_at(table, own, 0))
+        inverse = vector_at(table, own, 3) + vector_at(table, own, 6)
+        most = max(most, dot(d, apply_tensor(inverse, d)))
+    return math.sqrt(most)
+
+
 def patch(
     points: Array, corners: Array, bounds: Array, variant: int, out: Array
-) -> tuple[Array, float]:
+) -> tuple[Array, float, float]:
     """Fill the moments `out` (MOMENTS, beads); each `variant` gives other patches.
 
-    Returns each cell's patch (n,), and the farthest that a cell lies from its patch's centroid.
+    Returns each cell's patch (n,), the farthest that a cell lies from its patch's centroid, and
+    the `_protrusion`.
     """
     beads = out.shape[1]
     places, rest = _measure(points, corners, bounds)
@@ -304,14 +335,15 @@ def patch(
     centres = _farthest_points(samples, beads, variant)
     for _ in range(_SWEEPS):
         _assign(samples, centres)
-    owners = _assign(places, centres)
-    return owners[: len(rest)], _moments(places, rest, owners, centres, out)
+    owners = _assign(places, centres)[: len(rest)]
+    farthest = _moments(places, rest, owners, centres, out)
+    return owners, farthest, _protrusion(places, owners, out)
 
 
 def moments_of(
     vertices: Array, faces: Array, origin: Array, size: float, variant: int, out: Array, axes: Array
-) -> float:
-    """All the steps for one mesh. Fills `out` and its `axes` (3, 3); returns the farthest cell."""
+) -> tuple[float, float]:
+    """All the steps for one mesh. Fills `out` and its `axes` (3, 3); returns `patch`'s numbers."""
     points = own_frame(vertices, origin, size, axes)
     corners, bounds = cut(points, faces, out.shape[1])
-    return patch(points, corners, bounds, variant, out)[1]
+    return patch(points, corners, bounds, variant, out)[1:]

@@ -30,8 +30,8 @@ log = logging.getLogger(__name__)
 
 
 def _rung(model: TrainedBeads, beads: int, particle: Particle) -> Answer:
-    matrices, estimates = model.predict([surface_of(particle)], beads)
-    return Answer(matrices[0, :6, :6], estimates[0, 0])
+    (found,) = model.predict([surface_of(particle)], beads)
+    return Answer(found.matrix[:6, :6], found.estimates[0])
 
 
 def _rival(rival: Callable[[Particle], Array], particle: Particle) -> Answer:

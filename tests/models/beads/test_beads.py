@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import torch
 from hypothesis import given
 
 from shear_pl import ShearError
-from shear_pl.geometry.mesh import box
+from shear_pl.geometry.mesh import box, icosphere, join
 from shear_pl.models.beads import patches, reference
 from shear_pl.models.beads.compiled import CompiledBeads, Surface, load_beads, patch_all
 from shear_pl.models.beads.estimate import Estimate, Signs
@@ -94,24 +96,35 @@ def test_any_weights_give_a_positive_definite_matrix(patched, seed):
     assert (torch.linalg.eigvalsh(matrix) > 0).all()
 
 
+def bounds(estimate, signs):
+    return np.array([estimate(*one[:3]) for one in zip(*signs, strict=True)])
+
+
 def test_the_estimate_covers_its_validation_shapes_and_grows_beyond_them():
     random = np.random.default_rng(0)
-    signs = Signs(random.uniform(1e-3, 1e-2, (1000, 2)), *random.uniform(1, 2, (2, 1000)))
+    signs = Signs(random.uniform(1e-3, 1e-2, (1000, 2)), *random.uniform(1, 2, (3, 1000)))
     errors = signs.expected_errors * random.exponential(size=(1000, 2))
-    estimate = Estimate.fit(signs, errors, shapes=1000, beads=256)
-    assert 0.95 < (errors <= estimate(signs, 48))[:, 0].mean() < 1
-    assert (
-        estimate(signs._replace(novelty=100 * signs.novelty), 48) > 3 * estimate(signs, 48)
-    ).all()
-    assert (estimate(signs._replace(fill_distance=signs.fill_distance + 5), 48) > 0.05).all()
+    estimate = replace(Estimate.fit(signs, errors, shapes=1000, beads=256), beads=48)
+    usual = bounds(estimate, signs)
+    assert 0.95 < (errors <= usual)[:, 0].mean() < 1
+    assert (bounds(estimate, signs._replace(novelty=100 * signs.novelty)) > 3 * usual).all()
+    assert (bounds(estimate, signs._replace(fill_distance=signs.fill_distance + 5)) > 0.05).all()
+    assert estimate([1e-3, np.nan], 1, 1) == estimate([1e-3, 1e-3], np.nan, 1) == (np.inf, np.inf)
 
 
 def test_an_estimate_from_few_shapes_covers_the_worst_of_their_cuts():
-    signs = Signs(np.full((160, 2), 1e-3), np.ones(160), np.ones(160))
+    signs = Signs(np.full((160, 2), 1e-3), *np.ones((3, 160)))
     errors = np.random.default_rng(0).exponential(1e-3, size=(160, 2))
-    few, many = (Estimate.fit(signs, errors, shapes, 256)(signs, 256) for shapes in (40, 160))
+    few, many = (bounds(Estimate.fit(signs, errors, shapes, 256), signs) for shapes in (40, 160))
     assert few[0, 0] == pytest.approx(errors[:, 0].max())
     assert many[0, 0] < few[0, 0]
+
+
+def test_a_whisker_with_next_to_no_area_protrudes_from_its_patch():
+    ball, whisker = icosphere(3), box([0.002, 0.002, 0.3])
+    bristly = join(ball, whisker.moved(whisker.vertices + np.array([0, 0, 1.15])))
+    smooth, rough = patch_all([surface(ball), surface(bristly)], 48).protrusion
+    assert smooth < 4 < 6 < rough
 
 
 def test_weights_of_another_model_or_shape_are_refused(tmp_path):
