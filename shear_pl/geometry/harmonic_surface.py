@@ -69,8 +69,8 @@ class HarmonicSurface:
 
     @property
     def facet_sphere(self) -> Mesh:
-        """The coarsest mesh of the parameter sphere with four edges to the shortest wave."""
-        return geodesic_sphere(max(4 * math.ceil((self.degree - 1) / 5), 16))
+        """The coarsest mesh of the parameter sphere with about five edges to the shortest wave."""
+        return geodesic_sphere(max(4 * math.ceil(self.degree / 4.5), 16))
 
     @cached_property
     def facets(self) -> Mesh:
