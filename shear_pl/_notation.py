@@ -12,6 +12,7 @@ from shear_pl.geometry.units import METRES
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 MINUS, TIMES = "\N{MINUS SIGN}", "\N{MULTIPLICATION SIGN}"
 _LOWERED = {raised: plain for plain, raised in _SUPERSCRIPTS.items()}
+_RAISED = re.compile(f"[{''.join(map(chr, _LOWERED))}]+")
 _ASCII = str.maketrans({"µ": "u", "±": "+/-", "Å": "angstrom", "°": " deg", MINUS: "-"})
 _PLAIN = range(-3, 5)  # powers of ten that are written out in full
 _OWN_UNIT_FITS = (0.1, 1e4)  # within this range, a length stays in the particle's unit
@@ -60,9 +61,10 @@ def fitting_unit(magnitude: float, unit: str, own: str | None = None) -> Unit:
         return Unit(fitted.symbol, fitted.size / scale)
     if unit not in _CHOICES or not magnitude:
         return Unit(symbol(unit), 1.0)
-    choices = [Unit(*choice) for choice in _CHOICES[unit].items()]
+    choices = _CHOICES[unit].items()
     least = 0.9995 * _LEAST.get(unit, 1)  # which rounds to it
-    return next((one for one in choices[::-1] if magnitude >= least * one.size), choices[0])
+    fitting = (choice for choice in reversed(choices) if magnitude >= least * choice[1])
+    return Unit(*next(fitting, next(iter(choices))))
 
 
 def length_symbol(unit: str) -> str:
@@ -93,7 +95,7 @@ def measure(
         scale: the least magnitude to fit the unit to, as a body's size is for a point in it.
         like: a magnitude that it will be compared with, whose unit it takes unless far from it.
     """
-    numbers = np.ravel(values).tolist()
+    numbers = [float(values)] if isinstance(values, float) else np.ravel(values).tolist()
     if not all(map(math.isfinite, [*numbers, error or 0])):
         return "not finite"
     largest = max(map(abs, numbers))
@@ -142,7 +144,9 @@ def plain(value: float, unit: str) -> str:
 
 def in_ascii(text: str) -> str:
     """What `measure` gives, for a terminal or a pipe of any encoding."""
-    text = re.sub(f"[{''.join(map(chr, _LOWERED))}]+", r"^\g<0>", text).translate(_LOWERED)
+    if text.isascii():
+        return text
+    text = _RAISED.sub(r"^\g<0>", text).translate(_LOWERED)
     return text.replace(f" {TIMES} 10^", "e").translate(_ASCII)
 
 

@@ -6,6 +6,8 @@ the vectors of `_simd.py`. A symmetric tensor is packed as (xx, yy, zz, xy, xz, 
 
 from typing import Any
 
+import numpy as np
+
 from shear_pl._arrays import Array
 from shear_pl._jit import helper
 
@@ -17,6 +19,12 @@ UNPACKED = [0, 3, 4, 3, 1, 5, 4, 5, 2]  # the packed index of each entry, row by
 def vector_at(table: Array, row: Any, column: int) -> Any:
     """Three entries of one `row` of `table`, from `column` on."""
     return table[row, column], table[row, column + 1], table[row, column + 2]
+
+
+@helper
+def corner_at(vertices: Array, faces: Array, face: int, corner: int) -> Any:
+    """The index is unsigned, which spares the test for a negative one."""
+    return vector_at(vertices, np.uint64(faces[face, corner]), 0)
 
 
 @helper

@@ -6,7 +6,17 @@ import numpy as np
 
 from shear_pl._arrays import Array
 from shear_pl._jit import kernel
-from shear_pl._vectors import add_scaled, cross, dot, minus, vector_at
+from shear_pl._vectors import (
+    PACKED_AXES,
+    add_scaled,
+    add_scaled_tensor,
+    corner_at,
+    cross,
+    dot,
+    dyad,
+    minus,
+    vector_at,
+)
 from shear_pl.geometry import triangles
 from shear_pl.geometry.mesh import Mesh
 
@@ -22,22 +32,19 @@ def _covariance(vertices: Array, faces: Array) -> Array:
     Over a triangle, the mean of x x^T is (a a^T + b b^T + c c^T + s s^T) / 12, with s = a + b + c.
     """
     reference, total = vector_at(vertices, 0, 0), 0.0
-    first = row_x = row_y = row_z = (0.0, 0.0, 0.0)
+    first, second = (0.0, 0.0, 0.0), (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     for f in range(len(faces)):
-        a = minus(vector_at(vertices, faces[f, 0], 0), reference)
-        b = minus(vector_at(vertices, faces[f, 1], 0), reference)
-        c = minus(vector_at(vertices, faces[f, 2], 0), reference)
+        a = minus(corner_at(vertices, faces, f, 0), reference)
+        b = minus(corner_at(vertices, faces, f, 1), reference)
+        c = minus(corner_at(vertices, faces, f, 2), reference)
         normal = cross(minus(b, a), minus(c, a))
         weight, s = np.sqrt(dot(normal, normal)), add_scaled(add_scaled(a, b, 1.0), c, 1.0)
         total, first = total + weight, add_scaled(first, s, weight / 3)
-        for point in (a, b, c, s):
-            row_x = add_scaled(row_x, point, weight * point[0])
-            row_y = add_scaled(row_y, point, weight * point[1])
-            row_z = add_scaled(row_z, point, weight * point[2])
+        own = add_scaled_tensor(dyad(a), dyad(b), 1.0), add_scaled_tensor(dyad(c), dyad(s), 1.0)
+        second = add_scaled_tensor(second, add_scaled_tensor(own[0], own[1], 1.0), weight / 12)
     covariance = np.empty((3, 3))
-    for i, row in enumerate((row_x, row_y, row_z)):
-        for j in range(3):
-            covariance[i, j] = (row[j] / 12 - first[i] * first[j] / total) / total
+    for k, (i, j) in enumerate(PACKED_AXES):
+        covariance[i, j] = covariance[j, i] = (second[k] - first[i] * first[j] / total) / total
     return covariance
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from shear_pl._arrays import Array
 from shear_pl._jit import kernel
-from shear_pl._vectors import add_scaled, cross, dot, minus, scaled, vector_at
+from shear_pl._vectors import add_scaled, corner_at, cross, dot, minus, scaled, vector_at
 from shear_pl.geometry.mesh import Mesh
 
 _PIXELS = (96, 1024)  # the least and the most along a side; a width is good to one pixel
@@ -71,8 +71,8 @@ def _render(
     layers, projected = np.zeros((size, size), np.int64), 0.0
     per_x, per_y = 1 / pixel[0], 1 / pixel[1]
     for face in range(len(faces)):
-        a, b = vector_at(points, faces[face, 0], 0), vector_at(points, faces[face, 1], 0)
-        c = vector_at(points, faces[face, 2], 0)
+        a, b = corner_at(points, faces, face, 0), corner_at(points, faces, face, 1)
+        c = corner_at(points, faces, face, 2)
         normal = cross(minus(b, a), minus(c, a))
         if normal[2] == 0:
             continue
@@ -112,8 +112,8 @@ def bluntest_directions(mesh: Mesh, starts: Array) -> tuple[Array, Array]:
 def _normals_and_areas(vertices: Array, faces: Array) -> tuple[Array, Array]:
     normals, areas = np.empty((3, len(faces))), np.empty(len(faces))
     for face in range(len(faces)):
-        a, b = vector_at(vertices, faces[face, 0], 0), vector_at(vertices, faces[face, 1], 0)
-        normal = cross(minus(b, a), minus(vector_at(vertices, faces[face, 2], 0), a))
+        a, b = corner_at(vertices, faces, face, 0), corner_at(vertices, faces, face, 1)
+        normal = cross(minus(b, a), minus(corner_at(vertices, faces, face, 2), a))
         length = np.sqrt(dot(normal, normal))
         areas[face], unit = length / 2, scaled(normal, 1 / length if length > 0 else 0.0)
         normals[0, face], normals[1, face], normals[2, face] = unit

@@ -7,7 +7,7 @@ import numpy as np
 
 from shear_pl._arrays import Array
 from shear_pl._jit import helper, kernel
-from shear_pl._vectors import add_scaled, cross, dot, minus, vector_at
+from shear_pl._vectors import add_scaled, corner_at, cross, dot, minus, vector_at
 
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 
@@ -116,9 +116,9 @@ def measures(vertices: Array, faces: Array) -> tuple[float, float, Any, Any]:
     by_area = by_volume = (0.0, 0.0, 0.0)
     near = vector_at(vertices, 0, 0)
     for f in range(len(faces)):
-        a = minus(vector_at(vertices, faces[f, 0], 0), near)
-        b = minus(vector_at(vertices, faces[f, 1], 0), near)
-        c = minus(vector_at(vertices, faces[f, 2], 0), near)
+        a = minus(corner_at(vertices, faces, f, 0), near)
+        b = minus(corner_at(vertices, faces, f, 1), near)
+        c = minus(corner_at(vertices, faces, f, 2), near)
         normal, corners = cross(minus(b, a), minus(c, a)), add_scaled(add_scaled(a, b, 1.0), c, 1.0)
         patch, cone = math.sqrt(dot(normal, normal)) / 2, dot(normal, a) / 6
         area, by_area = area + patch, add_scaled(by_area, corners, patch / 3)

@@ -142,6 +142,8 @@ def value_of(record: Record, key: str, shows_error: bool = True, like: float = 0
     like = like or _shared_magnitude(record, key)
     if shows_error and quantity.uncertainty is not None:
         return measure(value, unit, own, error=fraction * abs(value), shows_error=True, like=like)
+    if isinstance(value, float):  # as in each cell of a batch's table
+        return measure(value, unit, own, error=fraction * abs(value), like=like or abs(value))
     return listed(value, unit, own, fraction, like)
 
 

@@ -18,9 +18,13 @@ from shear_pl.physics import exact
 Curve = Callable[[Any], Any]  # the shape factor at a Reynolds number
 
 
+def _ganser_stokes(shape: Descriptors) -> Any:
+    return 1 / 3 + 2 / 3 / shape.sphericity**0.5
+
+
 def _ganser(shape: Descriptors, density_ratio: float) -> Curve:
     """Ganser, Powder Technol. 77, 143 (1993)."""
-    stokes = 1 / 3 + 2 / 3 / shape.sphericity**0.5
+    stokes = _ganser_stokes(shape)
     newton = 10 ** (1.8148 * abs(np.log10(shape.sphericity)) ** 0.5743)
 
     def factor(reynolds: Any) -> Any:
@@ -30,20 +34,32 @@ def _ganser(shape: Descriptors, density_ratio: float) -> Curve:
     return factor
 
 
+def _hoelzer_sommerfeld_stokes(shape: Descriptors) -> Any:
+    return shape.sphericity**-0.5
+
+
 def _hoelzer_sommerfeld(shape: Descriptors, density_ratio: float) -> Curve:
     """Hoelzer and Sommerfeld, Powder Technol. 184, 361 (2008)."""
-    psi = shape.sphericity
+    psi, stokes = shape.sphericity, _hoelzer_sommerfeld_stokes(shape)
     newton = 0.42 * 10 ** (0.4 * abs(np.log10(psi)) ** 0.2) / psi
-    return lambda reynolds: psi**-0.5 + (3 * reynolds**0.5 / psi**0.75 + newton * reynolds) / 24
+    return lambda reynolds: stokes + (3 * reynolds**0.5 / psi**0.75 + newton * reynolds) / 24
+
+
+def _proportions(shape: Descriptors) -> tuple[Any, Any, Any]:
+    """Flatness, elongation, and the share of its ellipsoid that the body fills."""
+    longest, middle, shortest = shape.lengths.T
+    return shortest / middle, middle / longest, shape.diameter**3 / (longest * middle * shortest)
+
+
+def _bagheri_bonadonna_stokes(shape: Descriptors) -> Any:
+    flatness, elongation, filling = _proportions(shape)
+    form = (flatness * elongation**1.3 * filling) ** (1 / 3)
+    return (form + 1 / form) / 2
 
 
 def _bagheri_bonadonna(shape: Descriptors, density_ratio: float) -> Curve:
     """Bagheri and Bonadonna, Powder Technol. 301, 526 (2016)."""
-    longest, middle, shortest = shape.lengths.T
-    flatness, elongation = shortest / middle, middle / longest
-    filling = shape.diameter**3 / (longest * middle * shortest)
-    form = (flatness * elongation**1.3 * filling) ** (1 / 3)
-    stokes = (form + 1 / form) / 2
+    (flatness, elongation, filling), stokes = _proportions(shape), _bagheri_bonadonna_stokes(shape)
     log_ratio = math.log10(density_ratio)
     a = 0.45 + 10 / (math.exp(2.5 * log_ratio) + 30)
     b = 1 - 37 / (math.exp(3 * log_ratio) + 100)
@@ -58,6 +74,7 @@ def _bagheri_bonadonna(shape: Descriptors, density_ratio: float) -> Curve:
 
 class Correlation(NamedTuple):
     authors: str
+    stokes: Callable[[Descriptors], Any]  # the shape factor at a Reynolds number of 0
     curve: Callable[[Descriptors, float], Curve]  # for a shape, and its density over the fluid's
 
     def __call__(
@@ -68,9 +85,13 @@ class Correlation(NamedTuple):
 
 
 CORRELATIONS = {
-    "ganser": Correlation("Ganser", _ganser),
-    "hoelzer_sommerfeld": Correlation("Hölzer-Sommerfeld", _hoelzer_sommerfeld),
-    "bagheri_bonadonna": Correlation("Bagheri-Bonadonna", _bagheri_bonadonna),
+    "ganser": Correlation("Ganser", _ganser_stokes, _ganser),
+    "hoelzer_sommerfeld": Correlation(
+        "Hölzer-Sommerfeld", _hoelzer_sommerfeld_stokes, _hoelzer_sommerfeld
+    ),
+    "bagheri_bonadonna": Correlation(
+        "Bagheri-Bonadonna", _bagheri_bonadonna_stokes, _bagheri_bonadonna
+    ),
 }
 
 

@@ -155,7 +155,7 @@ def _of_tensor(
 
 def _of_shape(particle: Particle, shape: Descriptors | None) -> dict[str, Any]:
     axes, lengths = particle.surface.principal_axes
-    factors = {name: shape and float(law(shape)) for name, law in CORRELATIONS.items()}
+    factors = {name: shape and float(law.stokes(shape)) for name, law in CORRELATIONS.items()}
     return {
         "equivalent_diameter": shape and float(shape.diameter),
         "sphericity": shape and float(shape.sphericity),

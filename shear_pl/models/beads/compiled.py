@@ -1,9 +1,9 @@
 """A trained bead model that predicts with no torch."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from shear_pl.models.beads.estimate import Estimate, Signs
 from shear_pl.models.beads.features import INVARIANTS, describe
 from shear_pl.models.beads.iterative import solve_iteratively
 from shear_pl.models.beads.lanes import BLOCK, LANES
-from shear_pl.models.beads.solve import solve
+from shear_pl.models.beads.solve import room_to_solve, solve
 from shear_pl.models.weights_file import WeightsFile, blamed_on, read_weights
 from shear_pl.physics.strain import rotate_grand
 from shear_pl.physics.tensor import rescale
@@ -114,7 +114,9 @@ class CompiledBeads:
         matrices, sums = np.empty((count, 11, 11)), np.empty((count, layers.GRADIENT_SUMS))
         errors, (novelty, radii) = np.empty((count, 2)), np.empty((2, count))
         forces = np.empty((3 * size, LANES), np.float32)
-        solver = solve if size <= _MOST_FACTORISED else solve_iteratively
+        solver: Callable[..., None] = solve_iteratively
+        if size <= _MOST_FACTORISED:
+            solver = partial(solve, room=room_to_solve(size))
         for k, moments in enumerate(patched.moments):
             beads = self.beads(moments)
             solver(beads.places, beads.widths, beads.compliances, forces, matrices[k])

@@ -37,12 +37,24 @@ MOTIONS = 11
 _GRADIENTS = GRADIENTS.astype(float32)
 
 
-def solve(places: Array, widths: Array, compliances: Array, forces: Array, matrix: Array) -> None:
+def room_to_solve(beads: int) -> Array:
+    return aligned_table(3 * beads, 3 * beads + LANES)
+
+
+def solve(
+    places: Array,
+    widths: Array,
+    compliances: Array,
+    forces: Array,
+    matrix: Array,
+    room: Array | None = None,
+) -> None:
     """Fill `forces` (3 K, 16) and `matrix` (11, 11).
 
-    The beads have `places` (3, K), squared `widths` (K,) and `compliances` (6, K).
+    The beads have `places` (3, K), squared `widths` (K,) and `compliances` (6, K). A caller with
+    many bodies may lend each the same `room_to_solve`.
     """
-    system = aligned_table(len(forces), len(forces) + LANES)
+    system = room_to_solve(len(widths)) if room is None else room
     assemble(places, widths, compliances, system)
     factorise(system)
     substitute(system, forces, matrix)
