@@ -1,13 +1,19 @@
 """Where a batch runs: in this process, in worker processes, or on a Dask cluster."""
 
+import copyreg
+import io
 import os
+import pickle
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from shear_pl._arrays import Array
 from shear_pl._system import stamp, usable_cores
 from shear_pl.errors import ShearError
 from shear_pl.models.weights_file import read_weights, shipped_names
@@ -32,6 +38,21 @@ class Task(NamedTuple):
 class Finished(NamedTuple):
     events: list[Event]
     seconds_a_file: float
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its many small arrays travel as plain bytes, which halves the cost of sending it."""
+        pickler = pickle.Pickler(packed := io.BytesIO())
+        pickler.dispatch_table = copyreg.dispatch_table | {np.ndarray: _as_bytes}
+        pickler.dump(tuple(self))
+        return _unpacked, (packed.getvalue(),)
+
+
+def _as_bytes(array: Array) -> tuple[Any, ...]:
+    return np.ndarray, (array.shape, array.dtype, array.tobytes())
+
+
+def _unpacked(packed: bytes) -> Finished:
+    return Finished(*pickle.loads(packed))
 
 
 class _Tasks:
@@ -90,7 +111,7 @@ def _repays_workers(pipeline: Pipeline, files: int) -> bool:
 
 def _run(pipeline: Pipeline, task: Task) -> Finished:
     start = time.monotonic()
-    events = [event for batch in pipeline.run(*task) for event in batch]
+    events = [event for batch in pipeline.run(*task, promptly=False) for event in batch]
     return Finished(events, (time.monotonic() - start) / len(task.inputs))
 
 

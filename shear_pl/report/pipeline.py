@@ -23,7 +23,7 @@ from shear_pl.report.wording import setting_rows
 from shear_pl.transport.conditions import Conditions
 from shear_pl.transport.quantities import describe, require_size
 
-_LARGEST_BATCH = 16  # a third quicker than one particle at a time; more gains nothing
+_LARGEST_BATCH = 32  # a third quicker than one particle at a time; more gains little
 _BATCH_SECONDS = 0.1  # slow particles go in small batches, so that each is soon saved
 
 
@@ -59,20 +59,27 @@ class Pipeline:
         return setting_rows({"tolerance": self.tolerance, "weights": self.weights} | chosen)
 
     def run(
-        self, inputs: Iterable[Input | objects.Body], rows_done: int = 0, to_draw: int = 0
+        self,
+        inputs: Iterable[Input | objects.Body],
+        rows_done: int = 0,
+        to_draw: int = 0,
+        *,
+        promptly: bool = True,
     ) -> Iterator[list[Event]]:
         """The events of `inputs`, a few at a time.
 
         Args:
             rows_done: the rows of the first input that an earlier run has saved.
             to_draw: how many particles, from the first, need a picture.
+            promptly: give the first rows at once, for someone who waits to see them.
         """
         predict = self._predictor()
         # bem gives each particle a thread. SHEAR's last bits depend on its batch, which a resumed
         # run could not repeat.
         smallest = usable_threads() if self.method in ("auto", "bem") else 1
         largest = max(_LARGEST_BATCH, smallest) if self.uses_beads else smallest
-        for batch in _batches(self._read(inputs, rows_done), smallest, largest):
+        first = 1 if promptly else largest
+        for batch in _batches(self._read(inputs, rows_done), first, smallest, largest):
             particles = [item.particle for item in batch if isinstance(item, _Unsolved)]
             outcomes = iter(_outcomes(predict, particles))
             events: list[Event] = []
@@ -164,10 +171,10 @@ class Pipeline:
 
 
 def _batches(
-    items: Iterable[Event | _Unsolved], smallest: int, largest: int
+    items: Iterable[Event | _Unsolved], first: int, smallest: int, largest: int
 ) -> Iterator[list[Event | _Unsolved]]:
-    """Batches that grow, from a first of one row, while reading one and using it is quick."""
-    batch, rows, size, start = [], 0, 1, time.monotonic()
+    """Batches that grow, from a `first` count of rows, while reading one and using it is quick."""
+    batch, rows, size, start = [], 0, first, time.monotonic()
     for item in items:
         batch.append(item)
         rows += isinstance(item, Row | _Unsolved)

@@ -5,6 +5,7 @@ The writers may go through their records twice, so a generator will not do.
 
 import csv
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TextIO
@@ -18,6 +19,8 @@ from shear_pl.transport.catalogue import TEXT_KEYS, component_names
 from shear_pl.transport.quantities import FORMAT_VERSION
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+_TEXTS = (str, list, dict)
+_NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _encode = json.JSONEncoder(default=lambda array: array.tolist(), allow_nan=False).encode
 
 
@@ -57,14 +60,23 @@ class CsvRows:
 
     def __init__(self, file: TextIO, first: Record, further: Iterable[str] = ()) -> None:
         self._header = column_names([_row(first), dict.fromkeys(further)])
-        self._known, self._writer = set(self._header), csv.writer(file)
-        self._writer.writerow(self._header)
+        self._known, self._file = set(self._header), file
+        csv.writer(file).writerow(self._header)
 
     def add(self, record: Record) -> bool:
         """Write a record; or return false, if the header lacks one of its columns."""
-        if is_known := self._known.issuperset(row := _row(record)):
-            self._writer.writerow(map(row.get, self._header))
-        return is_known
+        row = _row(record)
+        if not self._known.issuperset(row):
+            return False
+        # Numbers need no quotes, and the csv module would search each for what does.
+        cells = [repr(x) if type(x) is float else _cell(x) for x in map(row.get, self._header)]
+        self._file.write(",".join(cells) + "\r\n")
+        return True
+
+
+def _cell(value: Any) -> str:
+    text = "" if value is None else str(value)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def write_csv(records: Iterable[Record], path: Path) -> None:
@@ -103,7 +115,7 @@ def flat_row(record: Record) -> dict[str, Any]:
             row.update(zip(component_names(key, value.shape), value.ravel().tolist(), strict=True))
         elif key == "contents" and isinstance(value, dict):
             row[key] = printable(contents_line(value))
-        elif isinstance(value, str | list | dict):
+        elif isinstance(value, _TEXTS):
             row[key] = printable(_text(value, " "))
         else:
             row[key] = value
@@ -131,7 +143,7 @@ def write_npz(records: Iterable[Record], path: Path) -> None:
         count += 1
         for key, value in record.items():
             shapes[key] = shapes.get(key) or getattr(value, "shape", ())
-            if isinstance(value, str | list | dict):
+            if isinstance(value, _TEXTS):
                 text_keys.add(key)
     texts = {key: [""] * count for key in shapes if key in text_keys}
     arrays: dict[str, Any] = {
