@@ -1,5 +1,5 @@
 # @package _global_
-# The learned bead model, with its own data and recipe. The shipped one is experiment=best_beads.
+# The learned bead model, with its own data and recipe. docs/beads.md has that of the shipped weights.
 defaults:
   - override /data: families
   - override /loss: beads

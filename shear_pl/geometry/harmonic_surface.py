@@ -74,7 +74,10 @@ class HarmonicSurface:
 
     @cached_property
     def facets(self) -> Mesh:
-        sphere = self.facet_sphere
+        return self.facets_on(self.facet_sphere)
+
+    def facets_on(self, sphere: Mesh) -> Mesh:
+        """The image of a shared mesh of the parameter `sphere`. Its faces straddle the surface."""
         octant, places = _octant(sphere)
         series = self.coefficients * compensation(self.degree, sphere)
         vertices = evaluate_mirrored(series, octant).reshape(-1, 3).take(places, axis=0)

@@ -15,10 +15,11 @@ from shear_pl.geometry.surface import Surface
 from shear_pl.models.beads.compiled import Prediction
 from shear_pl.physics.tensor import block_errors
 
-# A first answer stands alone only for a body like a grain. Its drag is within a factor of that of
-# the sphere with its area, and no patch is strange or holds a whisker.
+# A first answer stands alone only for a body like a grain. Its drag is near that of the sphere with
+# its area, and no patch is strange or holds a whisker.
 _COMPACT, _MOST_NOVELTY = (0.9, 1.07), 6.0
-_MOST_PROTRUSION = 4.5  # at 48 beads; that of the worst of more patches grows slowly
+# At 48 beads. A smooth body's is larger with fewer, which curve more, and with more, by chance.
+_MOST_PROTRUSION = 4.5
 # The error may fall as slowly as the root of the count. Two counts may also agree by chance, so
 # the change from the one before them counts too.
 _LEFT_AFTER_CHANGES = (2.0, 0.7)
@@ -50,7 +51,7 @@ class Ladder:
         self.is_trusted = bool(self._matrices) or (
             _COMPACT[0] < _drag_over_spheres(self.body, matrix) < _COMPACT[1]
             and found.novelty < _MOST_NOVELTY
-            and found.protrusion < _MOST_PROTRUSION * max(beads / 48, 1) ** 0.2
+            and found.protrusion < _MOST_PROTRUSION * max(beads / 48, 48 / beads) ** 0.2
         )
         self.beads, self.error = beads, error
         self._matrices.append(matrix)

@@ -69,7 +69,13 @@ _ALWAYS = (
         "that of the sphere of equal volume",
         leads=Kind.SEDIMENT,
     ),
-    Quantity("axes", None, "", "the surface's principal axes, as rows", indices=("123", "xyz")),
+    Quantity(
+        "axes",
+        None,
+        "",
+        "the surface's principal axes, as rows; those that tie follow its smallest box",
+        indices=("123", "xyz"),
+    ),
     Quantity(
         "axis_lengths", "axis lengths", "{}", "the extents L ≥ I ≥ S along them", indices=("123",)
     ),

@@ -70,7 +70,8 @@ def test_the_molecule_study_times_files_and_frames(tmp_path):
 
 
 def test_the_solver_study_and_that_it_resumes(tmp_path, monkeypatch):
-    bem, (both, *_), rss = first = study(tmp_path, "solvers")
+    bem, (pair,), (both, *_), rss = first = study(tmp_path, "solvers")
+    assert pair["worst block"] < pair["its estimate"] + pair["the panels' estimate"]
     assert max(row["worst of C (%)"] for row in bem + rss) < 3
     assert both["A (%)"] < 3
     monkeypatch.delattr("shear_pl.solvers.rss.collocation.solve")

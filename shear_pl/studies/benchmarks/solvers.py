@@ -160,7 +160,13 @@ def run(
     ).tolist()
     clusters = list(_clusters())[:most_clusters]
     found = solves.map(f"clusters at {tolerance}", partial(_cluster_row, tolerance), clusters)
-    columns = ["worst block", "its estimate", "with strain", "its estimate", "the panels' estimate"]
+    columns = [
+        "worst block",
+        "its estimate",
+        "with strain",
+        "that estimate",
+        "the panels' estimate",
+    ]
     worst = ["worst of A (%)", "worst of C (%)"]
     tables: dict[str, Table] = {
         f"bem at tolerance {tolerance}": (["body", *worst, "estimate (%)", "seconds"], bem_rows),
