@@ -103,7 +103,8 @@ class WallBeads:
 
     @cached_property
     def _coarse(self) -> tuple[Array, Array]:
-        assert isinstance(body := self._body, HarmonicSurface)
+        body = self._body
+        assert isinstance(body, HarmonicSurface)
         mesh = body.facets_on(geodesic_sphere(_COARSE_FREQUENCY))
         return (mesh.vertices - body.centroid) / area_radius(body), np.ascontiguousarray(mesh.faces)
 
