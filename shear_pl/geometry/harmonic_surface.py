@@ -1,6 +1,7 @@
 """Closed surfaces given by Cartesian spherical harmonics, and their meshes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import ClassVar
@@ -57,7 +58,7 @@ class HarmonicSurface:
     def volume_centre(self) -> Array:
         return self._integrals.volume_centre
 
-    @property
+    @cached_property
     def radius(self) -> float:
         """That of the sphere of equal volume."""
         return float(np.cbrt(self.volume / UNIT_VOLUME))
@@ -119,9 +120,17 @@ class HarmonicSurface:
 
     def canonical(self) -> Array:
         """The coefficients with the centroid at the origin and a volume of 4 pi / 3."""
-        centred = self.coefficients.copy()
-        centred[:, 0] -= self.centroid * math.sqrt(4 * math.pi)
-        return centred / self.radius
+        return canonical_series([self], self.degree)[0]
+
+
+def canonical_series(surfaces: Sequence[HarmonicSurface], degree: int) -> Array:
+    """The `canonical` coefficients (n, 3, (degree+1)^2) of `surfaces`, cut or padded."""
+    series = np.zeros((len(surfaces), 3, (degree + 1) ** 2))
+    for row, surface in zip(series, surfaces, strict=True):
+        row[:, : surface.coefficients.shape[1]] = surface.coefficients[:, : row.shape[1]]
+    series[:, :, 0] -= np.array([one.centroid for one in surfaces]) * math.sqrt(4 * math.pi)
+    series /= np.array([one.radius for one in surfaces])[:, None, None]
+    return series
 
 
 def cut_series(

@@ -175,28 +175,7 @@ def compose(coefficients: Array, matrix: Array) -> Array:
     degree = degree_of(coefficients)
     if np.linalg.det(matrix) < 0:  # a rotation and the inversion, which reverses odd degrees
         coefficients, matrix = np.where(degrees(degree) % 2, -coefficients, coefficients), -matrix
-    places, opposite, own_factor, opposite_factor = _complex_form(degree)
-    series = np.zeros((len(coefficients), (degree + 1) * (2 * degree + 1)), complex)
-    series[:, places] = own_factor * coefficients + opposite_factor * coefficients[:, opposite]
-    turned = turn_series(series.T.reshape(degree + 1, 2 * degree + 1, -1), matrix)
-    turned = turned.reshape(-1, len(coefficients)).take(places, 0).T
-    # The way back is the conjugate transpose, since the change of basis is unitary.
-    back = (own_factor.conj() * turned).real + (opposite_factor.conj() * turned).real[:, opposite]
-    return np.ascontiguousarray(back)
-
-
-@lru_cache(maxsize=8)
-def _complex_form(degree: int) -> tuple[Array, Array, Array, Array]:
-    """How a real series a becomes a complex one, c_m = p_m a_m + q_m a_-m.
-
-    Returns:
-        For each index k: its flat place in an array (L+1, 2L+1), the index of order -m, p and q.
-    """
-    l, m = degrees(degree), orders(degree)
-    phase = (-1.0) ** m
-    own = np.select([m > 0, m < 0], [math.sqrt(0.5), 1j * phase * math.sqrt(0.5)], 1)
-    opposite = np.select([m > 0, m < 0], [-1j * math.sqrt(0.5), phase * math.sqrt(0.5)], 0)
-    return l * (2 * degree + 1) + degree + m, l * (l + 1) - m, own, opposite
+    return turn_series(coefficients, matrix)
 
 
 def linear_part(coefficients: Array) -> Array:

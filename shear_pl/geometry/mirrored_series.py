@@ -27,7 +27,8 @@ def evaluate_mirrored(coefficients: Array, directions: Array) -> Array:
     Bits 0, 1 and 2 of an image's index say whether it reverses x, y and z.
     """
     count = len(directions)
-    padded = np.zeros((3, count + -count % _LANES))
+    # An odd number of vectors, since rows a power of two apart would fight over the cache's sets.
+    padded = np.zeros((3, (-(-count // _LANES) | 1) * _LANES))
     padded[:, :count] = directions.T
     series = np.ascontiguousarray(coefficients.T, np.float64)
     sums = _sums_by_kind(degree_of(coefficients), series, padded)

@@ -31,8 +31,8 @@ def integrate(coefficients: Array) -> SurfaceIntegrals:
     """The measures of the surface whose x, y and z have `coefficients` (3, (L+1)^2)."""
     degree, centred = harmonics.degree_of(coefficients), coefficients.copy()
     centred[:, 0] = 0  # a body far from the origin would lose digits
-    # On this grid the volume and its centre are exact.
-    grid = harmonics.grid(degree, max(_LEAST_RINGS, 2 * degree + 2))
+    # On this grid the volume is exact, and a rough grain's area is good to 1e-4.
+    grid = harmonics.grid(degree, max(_LEAST_RINGS, (3 * degree + 4) // 4 * 2))
     points, *slopes = grid.values_and_gradient(centred)
     area, volume, area_moment, volume_moment, squares = _sums(points, *slopes, grid.weights)
     mean_point = coefficients[:, 0] / math.sqrt(4 * math.pi)

@@ -9,7 +9,7 @@ from shear_pl._arrays import Array
 from shear_pl.errors import ShearError
 from shear_pl.geometry import harmonics
 from shear_pl.geometry.fit import envelope_gap, fit_harmonics
-from shear_pl.geometry.harmonic_surface import HarmonicSurface
+from shear_pl.geometry.harmonic_surface import HarmonicSurface, canonical_series
 from shear_pl.geometry.mesh import Mesh
 from shear_pl.geometry.surface import Surface
 from shear_pl.models.shear import truncation
@@ -124,7 +124,7 @@ def _pose_all(surfaces: Sequence[HarmonicSurface], *, is_fit: bool) -> list[Prep
     """Turn `aligned` surfaces onto their own axes, about their centroids, and check the ranges."""
     if not surfaces:
         return []
-    coefficients = np.array([harmonics.resize(surface.canonical(), DEGREE) for surface in surfaces])
+    coefficients = canonical_series(surfaces, DEGREE)
     with np.errstate(divide="ignore", invalid="ignore"):  # with no degree 1, it is refused below
         semi_axes, relative, bands = spectrum(coefficients)
     # The polar decomposition of degree 1 gives the turn that leaves only a stretch.

@@ -65,8 +65,13 @@ def is_lattice(head: bytes) -> bool:
     if "=" in content and any(map(_DOMAIN_COUNT.fullmatch, lines)):
         return True
     # ADDA needs no header. Its sites are then known by following one another on the lattice.
-    rows = [line for line in lines[:-1] if line.strip() and not line.lstrip().startswith("#")]
-    if len(rows) < _FEWEST_BARE_SITES or not all(map(_SITE.fullmatch, rows)):
+    rows = []
+    for line in lines[:-1]:
+        if line.strip() and not line.lstrip().startswith("#"):
+            if not _SITE.fullmatch(line):
+                return False
+            rows.append(line)
+    if len(rows) < _FEWEST_BARE_SITES:
         return False
     steps = np.diff(np.array([row.split() for row in rows], np.int64), axis=0)
     return bool(np.mean(abs(steps).sum(axis=1) == 1) >= _NEXT_IN_LINE)
