@@ -16,6 +16,7 @@ from shear_pl.geometry.mirrored_series import evaluate_mirrored
 
 UNIT_VOLUME = 4 * math.pi / 3
 _MOMENTUM = 0.85  # of the Lloyd sweeps in `relaxed_mesh`
+_ROUGHNESS_SHARE = 0.87  # with it, generated rough grains keep their drag on coarse facets
 TOP_DEGREE = 64  # the finest that the mesh of a surface resolves
 
 
@@ -27,6 +28,7 @@ class HarmonicSurface:
     part_count: ClassVar[int] = 1
     meshing_error: ClassVar[float] = 2e-4  # of the tensor, between `mesh` and the surface
     facet_error: ClassVar[float] = 2e-4
+    drag_facet_error: ClassVar[float] = 6e-4
 
     @property
     def degree(self) -> int:
@@ -68,21 +70,21 @@ class HarmonicSurface:
         """A mesh that is fine enough to stand for the surface."""
         return self.mesh_at(5 if self.degree <= 40 else 6)
 
-    @property
-    def facet_sphere(self) -> Mesh:
-        """The coarsest mesh of the parameter sphere with about five edges to the shortest wave."""
-        return geodesic_sphere(max(4 * math.ceil(self.degree / 4.5), 16))
-
     @cached_property
     def facets(self) -> Mesh:
-        return self.facets_on(self.facet_sphere)
+        """To rounding, `mesh_at` the coarsest level that follows every degree."""
+        sphere = icosphere(4 + (self.degree > 20) + (self.degree > 40))
+        return self._image(sphere, compensation(self.degree, sphere))
 
-    def facets_on(self, sphere: Mesh) -> Mesh:
-        """The image of a shared mesh of the parameter `sphere`. Its faces straddle the surface."""
+    def drag_facets(self) -> Mesh:
+        """About three edges to the shortest wave: too few for its shape, enough for its drag."""
+        sphere = geodesic_sphere(max(4 * math.ceil(self.degree / 6.5), 16))
+        return self._image(sphere, _compensation_of_drag(self.degree, sphere))
+
+    def _image(self, sphere: Mesh, gains: Array) -> Mesh:
         octant, places = _octant(sphere)
-        series = self.coefficients * compensation(self.degree, sphere)
-        vertices = evaluate_mirrored(series, octant).reshape(-1, 3).take(places, axis=0)
-        return self._outward(sphere.moved(vertices))
+        images = evaluate_mirrored(self.coefficients * gains, octant)
+        return self._outward(sphere.moved(images.reshape(-1, 3).take(places, axis=0)))
 
     @property
     def principal_axes(self) -> tuple[Array, Array]:
@@ -158,6 +160,13 @@ def compensation(degree: int, sphere: Mesh) -> Array:
     """
     l = harmonics.degrees(degree)
     return 1 + l * (l + 1) * float((triangles.edge_lengths(sphere.corners) ** 2).mean()) / 16
+
+
+@lru_cache(maxsize=8)
+def _compensation_of_drag(degree: int, sphere: Mesh) -> Array:
+    """Less than `compensation`, since the creases of coarse facets add a roughness of their own."""
+    shares = np.where(harmonics.degrees(degree) > 3, _ROUGHNESS_SHARE, 1)
+    return 1 + shares * (compensation(degree, sphere) - 1)
 
 
 @lru_cache(maxsize=8)

@@ -7,7 +7,7 @@ import numpy as np
 from shear_pl._arrays import Array
 from shear_pl.geometry import harmonics, triangles
 from shear_pl.geometry.harmonic_surface import HarmonicSurface
-from shear_pl.geometry.mesh import Mesh, join
+from shear_pl.geometry.mesh import Mesh, icosphere, join
 from shear_pl.geometry.sphere_meshes import sphere_meshes
 from shear_pl.geometry.spheres import SphereUnion
 from shear_pl.geometry.surface import Surface
@@ -42,11 +42,11 @@ def depth_below(surface: Surface, up: Array, resolution: float = 0.0) -> float:
     heights = surface.facets.vertices @ up
     if not isinstance(surface, HarmonicSurface):
         return level - float(heights.min())
-    sphere = surface.facet_sphere
-    spacing = 1.2 * math.sqrt(20 / len(sphere.faces))  # of its vertices
+    subdivisions = round(math.log(len(surface.facets.faces) / 20, 4))
+    spacing = 1.2 / 2**subdivisions  # of the vertices, on the parameter sphere
     if resolution > area_radius(surface) * spacing**2 / 8:
         return level - float(heights.min())
-    starts = sphere.vertices[np.argpartition(heights, 3)[:3]]
+    starts = icosphere(subdivisions).vertices[np.argpartition(heights, 3)[:3]]
     return level - _least_value(up @ surface.coefficients, starts, spacing)
 
 

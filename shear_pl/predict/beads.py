@@ -8,6 +8,7 @@ import numpy as np
 
 from shear_pl._system import usable_threads
 from shear_pl.errors import ShearError
+from shear_pl.geometry.harmonic_surface import HarmonicSurface
 from shear_pl.geometry.particle import Particle
 from shear_pl.models.beads.compiled import Surface, load_beads
 from shear_pl.predict.bead_ladder import Ladder
@@ -21,13 +22,15 @@ from shear_pl.predict.outcome import (
 
 _TASK = 32  # particles that one thread takes at a time
 _LOOSE = 0.02  # under this tolerance the fewest beads fail too often to be worth a try
-# Cutting so many faces into patches takes longer than solving so many beads, which halve the error.
-_MANY_FACES, _BEADS_FOR_MANY = 11_000, 128
+_COARSE = 0.005  # from this tolerance up, coarse facets serve for harmonics
+# Cutting so many faces into patches takes as long as solving so many beads, which halve the error.
+_MANY_FACES, _BEADS_FOR_MANY = 8_000, 128
 
 
-def surface_of(particle: Particle) -> Surface:
+def surface_of(particle: Particle, coarse: bool = False) -> Surface:
+    """With `coarse`, a harmonic series gives its `drag_facets`."""
     body = particle.surface
-    mesh = body.facets
+    mesh = body.drag_facets() if coarse and isinstance(body, HarmonicSurface) else body.facets
     # One type for each argument, so that the kernels compile once.
     vertices, faces = (
         np.ascontiguousarray(mesh.vertices, "f8"),
@@ -42,12 +45,12 @@ def bead_predictor(
     model, size = load_beads(weights), 11 if strain else 6
     counts, provenance = list(model.estimates), model.file.header.get("provenance", {})
     notes, labelling = notes_on_training(provenance), label_error(provenance)
-    is_loose = tolerance >= _LOOSE
+    is_loose, is_coarse = tolerance >= _LOOSE, tolerance >= _COARSE
     if not is_loose:
         counts = counts[1:]
 
     def predict_task(particles: Sequence[Particle]) -> list[Outcome]:
-        surfaces = [surface_of(particle) for particle in particles]
+        surfaces = [surface_of(particle, is_coarse) for particle in particles]
         ladders = [Ladder(particle.surface) for particle in particles]
         for beads in counts:
             pending = [
@@ -66,6 +69,8 @@ def bead_predictor(
         return min(_BEADS_FOR_MANY, counts[-1]) if has_many else 0
 
     def error_of(ladder: Ladder) -> float:
+        if is_coarse and isinstance(ladder.body, HarmonicSurface):
+            return ladder.error + labelling + ladder.body.drag_facet_error
         return ladder.error + labelling + ladder.body.facet_error
 
     def is_settled(ladder: Ladder) -> bool:

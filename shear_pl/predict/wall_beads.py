@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ from shear_pl._arrays import Array
 from shear_pl._system import usable_threads
 from shear_pl.errors import ShearError
 from shear_pl.geometry.harmonic_surface import HarmonicSurface
-from shear_pl.geometry.mesh import geodesic_sphere
+from shear_pl.geometry.mesh import icosphere
 from shear_pl.geometry.particle import Particle
 from shear_pl.geometry.placement import area_radius
 from shear_pl.geometry.spheres import SphereUnion
@@ -40,7 +39,7 @@ _LOOSE = 0.02  # from this tolerance up, every count is tried
 # Gaps, in radii of equal area.
 _FAIL_UNDER = (0.8, 0.5)  # where the first two counts miss 1 % too often to be worth a try
 _FILM_RANGE = 4.0  # beyond it, the film adds under 1e-4 even beneath a disc
-_COARSE_FROM, _COARSE_FREQUENCY = 0.3, 16  # where a film needs no finer mesh of a harmonic series
+_COARSE_FROM, _COARSE_LEVEL = 0.3, 4  # where a film needs no finer mesh of a harmonic series
 _CEILING = (0.6, 3.0)  # the film takes in the surface up to a + b gaps above the wall
 _CELLS = ((0.0, 0.01, 0.05, 0.3), (28, 22, 18, 10))  # along the film's grid, at those gaps
 
@@ -70,7 +69,7 @@ class WallBeads:
         if isinstance(body, SphereUnion):  # whose facets only have the right drag from afar
             points, self._faces, self._radii = body.centres, self._faces[:0], body.radii / size
         self._points = (points - body.centroid) / size
-        self._body = body
+        self._is_harmonic = isinstance(body, HarmonicSurface)
 
     def solve(self, count: int, normal: Array, gap: float, height: float) -> Found:
         """With `count` beads, and the origin at a `height` along the wall's unit `normal` (3,)."""
@@ -101,19 +100,13 @@ class WallBeads:
             self._beads[count] = BodyBeads(self._model, self._surface, count)
         return self._beads[count]
 
-    @cached_property
-    def _coarse(self) -> tuple[Array, Array]:
-        body = self._body
-        assert isinstance(body, HarmonicSurface)
-        mesh = body.facets_on(geodesic_sphere(_COARSE_FREQUENCY))
-        return (mesh.vertices - body.centroid) / area_radius(body), np.ascontiguousarray(mesh.faces)
-
     def _underside(self, axes: Array, gap: float, height: float) -> Underside:
         if gap > _FILM_RANGE:
             return Underside(np.eye(2), np.zeros((2, SAMPLES + 1)), np.zeros((SAMPLES, SAMPLES)))
         points, faces = self._points, self._faces
-        if isinstance(self._body, HarmonicSurface) and gap >= _COARSE_FROM:
-            points, faces = self._coarse
+        if self._is_harmonic and gap >= _COARSE_FROM:
+            coarse = icosphere(_COARSE_LEVEL)  # whose vertices come first in every finer one
+            points, faces = points[: len(coarse.vertices)], coarse.faces
         points = points @ axes.T
         # The facets of a curved surface straddle it, and must not reach the wall.
         points[:, 2] = np.maximum(points[:, 2] + height, gap / 2)

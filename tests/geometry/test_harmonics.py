@@ -133,14 +133,13 @@ def test_a_mesh_made_from_one_octant_has_the_series_at_every_vertex(subdivisions
     )
 
 
-@pytest.mark.parametrize("degree", [3, 21, 31])
+@pytest.mark.parametrize(("degree", "subdivisions"), [(3, 4), (21, 5)])
 @pytest.mark.parametrize("handedness", [1, -1])
-def test_the_facets_are_the_compensated_mesh_and_face_outward(degree, handedness):
+def test_the_facets_are_the_compensated_mesh_and_face_outward(degree, subdivisions, handedness):
     series = harmonics.ellipsoid([3, 2, handedness], degree)
     series += 1e-3 * np.random.default_rng(0).normal(size=series.shape)
     surface = HarmonicSurface(series)
-    sphere = surface.facet_sphere
-    expected = harmonics.evaluate(series * compensation(degree, sphere), sphere.vertices)
+    expected = compensated_mesh(series, subdivisions).vertices
     np.testing.assert_allclose(surface.facets.vertices, expected, atol=1e-12)
     assert surface.facets.volume == pytest.approx(surface.volume, rel=1e-4)
 

@@ -8,10 +8,11 @@ from hypothesis import given, strategies
 import shear_pl as shear
 from shear_pl.geometry import harmonics
 from shear_pl.geometry.mesh import Mesh, box, icosphere, join
-from shear_pl.models.beads.compiled import TrainedBeads
+from shear_pl.models.beads.compiled import TrainedBeads, load_beads
 from shear_pl.physics import exact
 from shear_pl.physics.strain import rotate_grand
 from shear_pl.physics.tensor import block_errors, rescale
+from shear_pl.predict.beads import surface_of
 from shear_pl.shapes import families, paper, solids
 from shear_pl.solvers.bem import adaptive
 from shear_pl.solvers.bem.galerkin import relative_size
@@ -186,3 +187,18 @@ def test_auto_keeps_the_better_estimate_and_says_that_the_solver_starts(
     assert result.method == ("bem" if solver_estimate < 1e-3 else "beads")
     assert result.error_estimate < 0.01
     assert ("did no better" in "".join(result.warnings)) == (result.method == "beads")
+
+
+@pytest.mark.parametrize(("degree", "slope", "amplitude"), [(30, 1.5, 0.2), (24, 1, 0.07)])
+def test_coarse_facets_keep_a_rough_grains_drag(degree, slope, amplitude):
+    l = harmonics.degrees(degree)
+    radius = np.random.default_rng(1).normal(size=len(l)) * amplitude / np.maximum(l, 2) ** slope
+    radius[0] = np.sqrt(4 * np.pi)
+    series = harmonics.radial_to_cartesian(radius) * np.array([[1.4], [1], [0.6]])
+    grain = shear.Particle.from_harmonics(series)
+    mesh = grain.surface.mesh_at(6)
+    coarse = surface_of(grain, coarse=True)
+    fine = coarse._replace(vertices=mesh.vertices, faces=mesh.faces)
+    found, truth = (one.matrix[:6, :6] for one in load_beads("beads").predict([coarse, fine], 512))
+    assert len(coarse.faces) <= 8000
+    assert block_errors(found, truth).max() < grain.surface.drag_facet_error
