@@ -24,6 +24,7 @@ from shear_pl.models.beads.network import Beads
 from shear_pl.models.mlp import InvariantMlp
 from shear_pl.models.shear.calibration import TERMS, Calibration
 from shear_pl.models.shear.network import Shear
+from shear_pl.models.shear.threads import map_shares
 from shear_pl.models.weights_file import WeightsFile, blamed_on, read_weights, write_weights
 
 CUSTOM = "custom"
@@ -134,8 +135,12 @@ def predict_canonical(model: Surrogate, coefficients: Array, batch: int = 1024) 
     """R (n, 6, 6) in float64, for canonical `coefficients` (n, 3, 256)."""
     like = next(model.parameters())
     matrices = np.empty((len(coefficients), 6, 6))
-    with torch.no_grad():
-        for start in range(0, len(coefficients), batch):
-            inputs = like.new_tensor(model.inputs(coefficients[start : start + batch]))
-            matrices[start : start + batch] = model(inputs).matrix.cpu().numpy()
+
+    @torch.no_grad()
+    def run(inputs: torch.Tensor) -> Array:
+        return np.asarray(model(inputs).matrix.cpu())
+
+    for start in range(0, len(coefficients), batch):
+        inputs = like.new_tensor(model.inputs(coefficients[start : start + batch]))
+        matrices[start : start + batch] = np.concatenate(map_shares(run, inputs))
     return (matrices + matrices.mT) / 2

@@ -11,7 +11,7 @@ from shear_pl.errors import ShearError
 from shear_pl.geometry.harmonic_surface import compensated_mesh
 from shear_pl.geometry.particle import Particle
 from shear_pl.models.shear import domain
-from shear_pl.models.shear.product import serial_blas
+from shear_pl.models.shear.threads import serial_blas
 from shear_pl.models.weights import load_weights, predict_canonical
 from shear_pl.physics.tensor import block_errors
 from shear_pl.predict.outcome import (

@@ -2,13 +2,11 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 import torch
-from threadpoolctl import ThreadpoolController
 from torch import Tensor
 from torch.autograd.function import once_differentiable
 
@@ -16,6 +14,7 @@ from shear_pl._arrays import Array
 from shear_pl.models.shear import product_kernels
 from shear_pl.models.shear.paths import Paths
 from shear_pl.models.shear.product_kernels import LANES
+from shear_pl.models.shear.threads import serial_blas
 
 
 def kernels_can_take(operand: Tensor) -> bool:
@@ -69,16 +68,3 @@ def _run(kernel: Callable[..., Array], paths: Paths, *tensors: Tensor) -> list[A
     with serial_blas(), ThreadPoolExecutor(len(others) or 1) as pool:
         elsewhere = pool.map(job, others)
         return [job(own), *elsewhere]
-
-
-def serial_blas() -> AbstractContextManager[object]:
-    """Holds BLAS to one thread, without the search of libraries that `threadpool_limits` makes."""
-    limiter: AbstractContextManager[object] = _blas().limit(limits=1)
-    return limiter
-
-
-@cache
-def _blas() -> Any:
-    import scipy.linalg  # noqa: F401  # the kernels' BLAS must be loaded to be found
-
-    return ThreadpoolController().select(user_api="blas")

@@ -13,6 +13,7 @@ from shear_pl.models.shear.matrix_functions import exponential
 from shear_pl.models.shear.network import Shear
 from shear_pl.models.shear.paths import build_paths, e3nn_layout
 from shear_pl.models.shear.product import fused_product
+from shear_pl.models.shear.threads import map_shares
 from shear_pl.models.weights import load_weights
 from shear_pl.shapes import paper
 from shear_pl.studies.benchmarks.operations import count_step
@@ -178,3 +179,15 @@ def test_the_controls_features_are_invariant(seed):
     moved = np.array([harmonics.compose(shape, turn.T) for shape in channels])
     moved[:, :3] = turn @ moved[:, :3]
     np.testing.assert_allclose(invariants(moved), invariants(channels), atol=1e-11)
+
+
+def test_shares_of_a_large_batch_keep_their_order_and_leave_torchs_threads_alone():
+    before = torch.get_num_threads()
+    torch.set_num_threads(2)
+    try:
+        shares = map_shares(lambda rows: rows.numpy(), torch.arange(301))
+        assert torch.get_num_threads() == 2
+    finally:
+        torch.set_num_threads(before)
+    assert len(shares) == 2
+    assert np.concatenate(shares).tolist() == list(range(301))
