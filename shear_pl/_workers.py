@@ -1,5 +1,6 @@
 """A pool of one-thread worker processes."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -26,6 +27,7 @@ _MOST_ON_WINDOWS = 61  # ProcessPoolExecutor refuses more, as Windows waits on o
 def _start_worker(notice_pipe: Any) -> None:
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
     threadpool_limits(1)
+    gc.set_threshold(20_000)  # a task's results hold no cycles, so searching them is wasted
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     if notice_pipe is not None:

@@ -23,8 +23,8 @@ from shear_pl.report.pipeline import Pipeline
 
 _MANY_FILES = 1000  # from which worker processes repay their start
 _MOST_WORKERS = 8  # each takes about 0.25 GB, and one process writes for them all
-_TASK_SECONDS = 0.1  # against 1 to 3 ms to send one; a kill loses the few that are in flight
-_MOST_TASK_FILES = 64
+_TASK_SECONDS = 0.25  # against 1 to 3 ms to send one; a kill loses the few that are in flight
+_MOST_TASK_FILES = 256
 
 
 class Task(NamedTuple):

@@ -106,11 +106,17 @@ def _network(path: Path, repeats: int, release: Release) -> Cost:
     return Cost(seconds, cost.gigabytes)
 
 
-def _compare(tasks: Mapping[str, Callable[[Release], Cost]], versions: Sequence[Release]) -> Table:
+def _compare(
+    tasks: Mapping[str, Callable[[Release], Cost]], versions: Sequence[Release], rounds: int
+) -> Table:
+    """The quickest of each version. They take turns, since a shared machine's speed drifts."""
     rows = []
     with progress("commands", len(tasks)) as advance:
         for name, task in tasks.items():
-            now, *others = map(task, versions)
+            turns = [list(map(task, versions)) for _ in range(rounds)]
+            now, *others = (
+                min(costs, key=lambda cost: cost.seconds) for costs in zip(*turns, strict=True)
+            )
             ratios = [x for before in others for x in (before[0], before[0] / now.seconds)]
             rows.append([name, *now, *ratios])
             advance(1)
@@ -173,7 +179,7 @@ def run(
         )
         tables = {
             "From the file to the answer": file_times.table(timings),
-            "shear predict, and SHEAR": _compare(tasks, versions),
+            "shear predict, and SHEAR": _compare(tasks, versions, min(repeats, 2)),
         }
     tables[f"Meshes of 1,280 triangles, on {usable_threads()} cores"] = _against_bem(
         meshes, batch, repeats
