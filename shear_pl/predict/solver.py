@@ -35,7 +35,7 @@ def solver_predictor(
     def predict_one(particle: Particle) -> Outcome:
         size = np.sqrt(particle.area / (4 * np.pi))
         try:
-            meshing = 0.0
+            meshing, quick = 0.0, None
             if wall is not None:
                 height = height_above(particle, wall)
                 found = solve_near_wall(particle, wall, height, tolerance, strain)
@@ -53,10 +53,10 @@ def solver_predictor(
             )
         estimate, warnings = found.error + meshing, []
         if estimate > tolerance:
-            warnings.append(
-                f"Not converged: with {found.panels:,} panels, as many as {method} can use here, "
-                f"{above_tolerance(estimate, tolerance)}."
-            )
+            limit = f"with {found.panels:,} panels, as many as {method} can use here"
+            if quick is not None:
+                limit = "with no mesh, since its spheres are too many for panels"
+            warnings.append(f"Not converged: {limit}, {above_tolerance(estimate, tolerance)}.")
         result = result_for(particle, rescale(found.matrix, size), method, estimate, warnings)
         return result if wall is None else beside(wall, height, particle, result)
 

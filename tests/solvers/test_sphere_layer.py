@@ -68,3 +68,9 @@ def test_spheres_that_overlap_or_differ_much_in_size_need_a_mesh():
     assert suits_spheres(pair, np.array([2.0, 3]))
     assert not suits_spheres(pair, np.array([2.1, 3]))
     assert not suits_spheres(pair, np.array([0.5, 3]))
+
+
+def test_a_chain_too_long_for_panels_says_why_it_misses_the_tolerance():
+    chain = shear.Particle.from_spheres(np.outer(np.arange(560), [0, 0, 2.0]), 1)
+    (warning,) = shear.resistance(chain, "bem", 0.002).warnings
+    assert "too many for panels" in warning
