@@ -20,7 +20,8 @@ from shear_pl._vectors import (
 from shear_pl.geometry import triangles
 from shear_pl.geometry.mesh import Mesh
 
-_TIED = 1e-5  # variances closer than this fraction do not fix their axes
+_TIED, _NEARLY_TIED = 1e-3, 0.02  # gaps between variances, as fractions
+_GAIN_FOR_GAP = 20  # a gap of 1 % asks for a box that is smaller by a factor of 1.2
 _FACES_TRIED, _VERTICES_TRIED = 12, 2000
 _STEPS, _NARROWINGS = np.linspace(-1, 1, 17), 7  # of a search that ends within 1e-6 radians
 
@@ -59,20 +60,30 @@ def principal_axes(mesh: Mesh) -> tuple[Array, Array]:
     return axes[order], lengths[order]
 
 
-def axes_of(covariance: Array, outline: Callable[[], Mesh], tied: float = _TIED) -> Array:
+def axes_of(covariance: Array, outline: Callable[[], Mesh]) -> Array:
     """Principal axes as rows (3, 3). Those that tie, as a cube's do, give the smallest box.
 
-    Only then is the body's `outline` asked for.
+    Rounding or noise parts equal variances a little, and then picks the axes. So a near tie also
+    takes the box, if that is much smaller. Only a tie asks for the body's `outline`.
     """
     variances, vectors = np.linalg.eigh(covariance)
     axes, (least, middle, most) = vectors.T, variances.tolist()
-    if min(middle - least, most - middle) >= tied * middle:
+    if (gap := min(middle - least, most - middle)) >= _NEARLY_TIED * middle or middle <= 0:
         return axes
     mesh = outline()
     points = mesh.vertices[:: 1 + len(mesh.vertices) // _VERTICES_TRIED].T
-    if most - least < tied * middle:
-        return _tightest(np.array([axes, *_frames_along_faces(mesh)]), points)
-    axes = axes[::-1] if middle - least < most - middle else axes  # the distinct one first
+    if most - least < 2 * _NEARLY_TIED * middle and (frames := list(_frames_along_faces(mesh))):
+        gap, box = most - least, _tightest(np.array(frames), points)
+    else:
+        box = _turned_about_first(axes[::-1] if middle - least == gap else axes, points)
+    if gap < _TIED * middle:
+        return box
+    before, after = _box_volumes(np.array([axes, box]), points)
+    return box if before > after * (1 + _GAIN_FOR_GAP * gap / middle) else axes
+
+
+def _turned_about_first(axes: Array, points: Array) -> Array:
+    """The `axes` (3, 3), turned about the first to give the smallest box around `points`."""
     for span in np.pi / 4 / 8.0 ** np.arange(_NARROWINGS):
         cos, sin = np.cos(span * _STEPS)[:, None], np.sin(span * _STEPS)[:, None]
         turned = axes[0], cos * axes[1] + sin * axes[2], cos * axes[2] - sin * axes[1]
@@ -96,7 +107,11 @@ def _frames_along_faces(mesh: Mesh) -> Iterator[Array]:
 
 
 def _tightest(frames: Array, points: Array) -> Array:
-    """That of `frames` (k, 3, 3) whose box around `points` (3, n) has the least volume."""
+    return frames[int(_box_volumes(frames, points).argmin())]
+
+
+def _box_volumes(frames: Array, points: Array) -> Array:
+    """Of the boxes around `points` (3, n) along each of `frames` (k, 3, 3)."""
     extents = np.ptp(frames @ points, axis=2)
     # The margin lets a flat sheet be judged by its area.
-    return frames[int((extents + 1e-6 * extents.max()).prod(1).argmin())]
+    return (extents + 1e-6 * extents.max()).prod(1)

@@ -16,7 +16,6 @@ from shear_pl.geometry.mesh_surface import MeshSurface
 
 _CROWDED = 0.6  # a union in which less of the spheres' area is exposed may enclose cavities
 _HOLLOW = 0.04  # of the volume; smaller cavities, as between a protein's atoms, count as fluid
-_TIED = 2e-3  # the rays that measure a union leave equal variances this far apart
 
 
 class SphereUnion:
@@ -103,7 +102,7 @@ class SphereUnion:
 
     @cached_property
     def principal_axes(self) -> tuple[Array, Array]:
-        axes = axes_of(self._spread, self._hull, _TIED)
+        axes = axes_of(self._spread, self._hull)
         along = axes @ self.centres.T
         lengths = (along + self.radii).max(1) - (along - self.radii).min(1)
         order = np.argsort(-lengths)

@@ -7,7 +7,7 @@ from statistics import median
 from typing import Any
 
 from shear_pl import _notation as notation
-from shear_pl._display import per_cent
+from shear_pl._display import counted, per_cent
 from shear_pl.geometry.units import METRES
 from shear_pl.report import typeset
 from shear_pl.report.records import Record, printable
@@ -49,7 +49,10 @@ def _shared_conditions(results: Sequence[Record]) -> list[tuple[str, str]]:
         elif len(values) == 1 and values.total() == len(results):
             rows.append((name, next(iter(values))))
         else:
-            listed = (f"{value.partition(':')[0]} ({n:,})" for value, n in values.most_common())
+            listed = (
+                f"{value.partition(':')[0]} ({counted(n, 'particle')})"
+                for value, n in values.most_common()
+            )
             rows.append((name, "; ".join(listed)))
     return rows
 

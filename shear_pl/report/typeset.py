@@ -175,7 +175,8 @@ def relative_error(record: Record, key: str) -> float:
         source = "D_r_uncertainty"
     else:
         source = "error_estimate" if key in _WITHOUT_SLIP else "D_t_uncertainty"
-    return float(record.get(QUANTITIES[key].uncertainty or source) or record["error_estimate"])
+    error = float(record.get(QUANTITIES[key].uncertainty or source) or record["error_estimate"])
+    return 3 * error if key == "effective_density_kg_m3" else error  # it has a diameter cubed
 
 
 def tensors(

@@ -183,7 +183,12 @@ _IN_A_FLUID = (
         uncertainty="D_r_uncertainty",
     ),
     Quantity("D_t_uncertainty", None, "", "a fraction: the tensor's error, and that of slip"),
-    Quantity("D_r_uncertainty", None, "", "the same for rotation"),
+    Quantity(
+        "D_r_uncertainty",
+        None,
+        "",
+        "the same for rotation; up to three times the tensor's, if slender",
+    ),
     Quantity(
         "relaxation_times_s",
         "relaxation times",

@@ -1,5 +1,6 @@
 """A particle in its fluid: the mobility from which diffusion, settling and paths all follow."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from shear_pl.transport.fluids import BOLTZMANN
 from shear_pl.transport.mass import Mass
 
 _USUAL_DENSITY = 1000.0  # kg/m^3
+_WORST_MOTION = 3.0  # the error of any one rigid motion, over the estimate
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -96,6 +98,8 @@ def immerse(
             slipping.uncertainties.tolist(),
         )
     mobility = rescale(central.matrix, 1 / metre) / fluid.viscosity
+    principal = np.linalg.eigvalsh([mobility[:3, :3], mobility[3:, 3:]])
+    of_rotation = result.error_estimate * _rotation_factor(principal[1].tolist())
     return Immersed(
         particle=particle,
         result=result,
@@ -106,8 +110,19 @@ def immerse(
         metre=metre,
         mobility=mobility,
         centre=result.origin + central.centre,
-        principal_mobilities=np.linalg.eigvalsh([mobility[:3, :3], mobility[3:, 3:]]),
-        uncertainties=(result.error_estimate + added[0], result.error_estimate + added[1]),
+        principal_mobilities=principal,
+        uncertainties=(result.error_estimate + added[0], of_rotation + added[1]),
         knudsen=knudsen,
         slip_correction=continuum.hydrodynamic_radius / central.hydrodynamic_radius,
     )
+
+
+def _rotation_factor(mobilities: list[float]) -> float:
+    """The error of the mean of the three rotational `mobilities`, over that of C as a whole.
+
+    A slender body's spin about its own axis rules the mean, though it is a small part of C. This is
+    Cauchy and Schwarz's bound, which is 1 for a sphere, up to what the estimate allows any motion.
+    """
+    shares = [max(one / mobilities[-1], 1e-12) for one in mobilities]
+    bound = math.hypot(*(1 / x for x in shares)) * math.hypot(*(x * x for x in shares))
+    return min(bound / sum(shares), _WORST_MOTION)

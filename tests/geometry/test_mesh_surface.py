@@ -165,3 +165,10 @@ def test_a_thin_square_plate_is_measured_along_its_sides(seed):
     plate = box([100, 100, 1])
     found = particle(plate.moved(plate.vertices @ orthogonal(seed)))
     np.testing.assert_allclose(found.surface.principal_axes[1], [100, 100, 1], rtol=1e-5)
+
+
+@given(seeds, st.sampled_from([(1, 1, 1), (3, 1, 1), (2, 2, 1)]))
+def test_rounded_coordinates_do_not_turn_a_boxs_axes(seed, sides):
+    brick = box(sides)
+    found = particle(brick.moved((brick.vertices @ orthogonal(seed)).round(4)))
+    np.testing.assert_allclose(found.surface.principal_axes[1], sides, rtol=0.02)

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import shear_pl as shear
+from shear_pl.geometry import harmonics
 from shear_pl.geometry.mesh import Mesh, box
+from shear_pl.physics import exact
 from shear_pl.predict.outcome import result_for
 from tests.support import particle
 from tests.transport.support import answers
@@ -101,3 +103,13 @@ def test_another_particles_result_is_refused():
     other = dataclasses.replace(result_for(cube, np.eye(6), "exact", 0, []), area=7.0)
     with pytest.raises(shear.ShearError, match="another particle"):
         shear.quantities(cube, other)
+
+
+@pytest.mark.parametrize(("semi_axes", "factor"), [((1, 1, 1), 1), ((30, 1, 1), 3)])
+def test_a_slender_bodys_rotational_diffusion_is_less_certain_than_its_tensor(semi_axes, factor):
+    body = shear.Particle.from_harmonics(harmonics.ellipsoid(semi_axes), unit="um")
+    found = shear.quantities(body, result := shear.resistance(body, "beads"), fluid="water")
+    assert found["D_r_uncertainty"] == pytest.approx(factor * result.error_estimate, rel=0.01)
+    mobility = np.linalg.inv(exact.ellipsoid(semi_axes)[3:, 3:]).trace() / 3 * 1e18
+    truth = 1.380649e-23 * found["temperature_K"] * mobility / found["viscosity_Pa_s"]
+    assert found["D_r_1_s"] == pytest.approx(truth, rel=found["D_r_uncertainty"])

@@ -30,7 +30,7 @@ _TRUNCATION = (0.012, 0.045)
 _FLOOR = 5e-4  # for the stiffening and the proxies
 _MOST_SPHERES = 20_000  # which take minutes
 _MOST_RADIUS_RATIO = 3  # a large sphere's sources cannot follow the flow around small neighbours
-_MOST_OVERLAP = 1e-3  # in radii, as rounding in a file gives
+_MOST_OVERLAP = 0.02  # in radii, as rounding in a file gives
 _NEIGHBOURS = 12  # by their centres, among which the nearest surface is sought
 
 
@@ -123,6 +123,8 @@ def solve_spheres(centres: Array, radii: Array, strain: bool = False) -> Estimat
     share = galerkin.relative_size(work, matrix)
     if not strain:
         rigid = matrix[:6, :6]
-        share = float(block_errors(rigid + work[:6, :6], rigid).max())
+        # A chain's spin about its own axis hardly shows in the blocks.
+        of_blocks = float(block_errors(rigid + work[:6, :6], rigid).max())
+        share = max(of_blocks, galerkin.relative_size(work[:6, :6], rigid) / 2)
     error = _TRUNCATION[bool(strain)] * share + _FLOOR + solution.last_gain
     return Estimate(matrix, error, len(layer.centres))
