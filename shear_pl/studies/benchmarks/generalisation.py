@@ -130,6 +130,8 @@ def run(
         )
 
     shown = next(iter(everything))
+    for case in everything[shown]:  # or the first method to need them would pay for all
+        surface_of(case.particle)
     scores: dict[str, dict[str, Array]] = {}
     with progress("methods", len(methods)) as advance:
         for name, method in methods.items():
