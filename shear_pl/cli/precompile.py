@@ -24,7 +24,7 @@ def precompile(everything: bool) -> None:
     ball = icosphere(2)
     particles = [
         Particle.from_mesh(ball.vertices, ball.faces, unit="um"),
-        Particle.from_harmonics(harmonics.ellipsoid(np.array([3, 2, 1])), unit="um"),
+        Particle.from_harmonics(harmonics.ellipsoid(np.array([1, 2, 3])), unit="um"),
         Particle.from_spheres([[0, 0, 0], [1, 0, 0]], [1, 1], unit="um"),
     ]
     for particle in particles:
