@@ -36,7 +36,14 @@ from shear_pl.models.beads.lanes import (
     write_rows,
     zeros_like,
 )
-from shear_pl.models.beads.patches import AREA, CENTROID, MOMENTS, TENSORS, VECTORS
+from shear_pl.models.beads.patches import (
+    AREA,
+    CENTROID,
+    MOMENTS,
+    TENSORS,
+    VECTORS,
+    mean_squared_radius,
+)
 
 # The radii of the neighbourhoods: from the first ring of patches to about a hundred of them.
 RANGES = (3.2, 4.6, 7.0, 14.0)
@@ -104,11 +111,7 @@ def _own_moments(
     moments: Array, areas: Array, places: Array, vectors: Array, tensors: Array
 ) -> float:
     """Fill in each patch's own moments, and return the RMS patch radius, their unit of length."""
-    beads, area, spread = moments.shape[1], 0.0, 0.0
-    for p in range(beads):
-        square = moments[TENSORS, p] + moments[TENSORS + 1, p] + moments[TENSORS + 2, p]
-        area, spread = area + moments[AREA, p], spread + moments[AREA, p] * square
-    radius = math.sqrt(spread / area)
+    beads, radius = moments.shape[1], math.sqrt(mean_squared_radius(moments))
     for p in range(beads):
         areas[p] = moments[AREA, p] * float32(1 / (radius * radius))
         for axis in range(3):

@@ -291,17 +291,24 @@ def _moments(places: Array, rest: Array, owners: Array, centres: Array, out: Arr
     return math.sqrt(farthest)
 
 
+@helper
+def mean_squared_radius(moments: Array) -> float:
+    """Of the patches with `moments` (MOMENTS, K), weighed by their areas."""
+    area = spread = 0.0
+    for p in range(moments.shape[1]):
+        square = moments[TENSORS, p] + moments[TENSORS + 1, p] + moments[TENSORS + 2, p]
+        area, spread = area + moments[AREA, p], spread + moments[AREA, p] * square
+    return spread / area
+
+
 @kernel
 def _protrusion(places: Array, owners: Array, moments: Array) -> float:
     """The farthest that a cell lies from its patch, in standard deviations along that direction.
 
     A whisker has too little area to show in the moments, but stands far out of a flat patch.
     """
-    beads, area, spread = moments.shape[1], 0.0, 0.0
-    for p in range(beads):
-        square = moments[TENSORS, p] + moments[TENSORS + 1, p] + moments[TENSORS + 2, p]
-        area, spread = area + moments[AREA, p], spread + moments[AREA, p] * square
-    floor, table = np.float32(_LEAST_VARIANCE * spread / area), np.empty((beads, 9), np.float32)
+    beads, floor = moments.shape[1], np.float32(_LEAST_VARIANCE * mean_squared_radius(moments))
+    table = np.empty((beads, 9), np.float32)
     for p in range(beads):  # each row gets the centroid, and the inverse of the covariance
         xy, xz, yz = moments[TENSORS + 3, p], moments[TENSORS + 4, p], moments[TENSORS + 5, p]
         x, y = (moments[TENSORS, p] + floor, xy, xz), (xy, moments[TENSORS + 1, p] + floor, yz)
