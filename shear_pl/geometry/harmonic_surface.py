@@ -153,13 +153,17 @@ def cut_series(
 
 
 @lru_cache(maxsize=8)
+def _mean_squared_edge(sphere: Mesh) -> float:
+    return float((triangles.edge_lengths(sphere.corners) ** 2).mean())
+
+
 def compensation(degree: int, sphere: Mesh) -> Array:
     """Gains ((degree+1)^2,) that undo what the flat faces of `sphere` take from each coefficient.
 
     Linear interpolation over edges of length h damps degree l by l (l + 1) h^2 / 16.
     """
     l = harmonics.degrees(degree)
-    return 1 + l * (l + 1) * float((triangles.edge_lengths(sphere.corners) ** 2).mean()) / 16
+    return 1 + l * (l + 1) * _mean_squared_edge(sphere) / 16
 
 
 @lru_cache(maxsize=8)
