@@ -10,18 +10,13 @@ from shear_pl.geometry.harmonic_surface import HarmonicSurface
 from shear_pl.geometry.mesh import Mesh, icosphere, join
 from shear_pl.geometry.sphere_meshes import sphere_meshes
 from shear_pl.geometry.spheres import SphereUnion
-from shear_pl.geometry.surface import Surface
+from shear_pl.geometry.surface import Surface, area_radius
 
 _FREE_SENSITIVITY = 3.0  # the rotational resistance goes as the cube of the size
 _STENCIL = np.indices((5, 5)).reshape(2, -1).T / 2 - 1
 _MOST_REMESHED_SPHERES = 100
 _SPHERE_OFFSET = 0.005  # in radii, how far an icosahedron's faces move its sphere in effect
 _SMOOTHEST_CORNER = 0.5  # radians; faces that meet at less are taken to stand for a curve
-
-
-def area_radius(surface: Surface) -> float:
-    """That of the sphere of equal area."""
-    return math.sqrt(surface.area / (4 * math.pi))
 
 
 def nominal_radius(surface: Surface) -> float:

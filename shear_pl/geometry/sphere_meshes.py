@@ -11,7 +11,7 @@ from shear_pl.geometry.mesh import Mesh, join
 from shear_pl.geometry.mesh_surface import MeshSurface, wetted_body
 from shear_pl.geometry.voxels import level_set
 
-_MOST_FACES = 44_000  # of separately meshed spheres
+MOST_FACES = 44_000  # of separately meshed spheres
 _MOST_CELLS = 60_000_000
 # The error of the tensor when spheres are meshed with 20 * 4^k faces, from that of one sphere.
 _MESHING_ERRORS = (0.02, 0.002, 0.0005, 0.0002)
@@ -26,7 +26,7 @@ def mesh_union(
     its spheres, and then comes with its own measures.
     """
     wet = areas > 0
-    subdivisions = int(min(np.log(_MOST_FACES / (20 * wet.sum())) // np.log(4), 3))
+    subdivisions = int(min(np.log(MOST_FACES / (20 * wet.sum())) // np.log(4), 3))
     step = _grid_step(centres, radii, areas.sum())
     resolved = np.average(radii < step, weights=areas) < 0.05
     if (not crowded and subdivisions >= 1) or (not resolved and subdivisions >= 0):
@@ -34,7 +34,7 @@ def mesh_union(
     if not resolved:
         raise ShearError(
             f"its {wet.sum():,} exposed spheres are too many to mesh one by one (the limit is "
-            f"{_MOST_FACES // 20:,}) and too sparse for a grid. Use the method beads, which needs "
+            f"{MOST_FACES // 20:,}) and too sparse for a grid. Use the method beads, which needs "
             "no mesh, or merge them into fewer."
         )
     sag = step**2 / 10 * np.average(1 / radii, weights=areas)

@@ -1,5 +1,6 @@
 """What every kind of particle surface offers."""
 
+import math
 from typing import Protocol
 
 from shear_pl._arrays import Array
@@ -55,3 +56,8 @@ class Surface(Protocol):
     @property
     def principal_axes(self) -> tuple[Array, Array]:
         """The area's principal axes as rows (3, 3), and the extents along them, longest first."""
+
+
+def area_radius(surface: Surface) -> float:
+    """That of the sphere of equal area."""
+    return math.sqrt(surface.area / (4 * math.pi))

@@ -12,9 +12,8 @@ import numpy as np
 from shear_pl._arrays import Array
 from shear_pl._jit import helper, kernel
 from shear_pl._vectors import add_scaled, cross, dot, minus, scaled, vector_at
-from shear_pl.geometry.placement import area_radius
 from shear_pl.geometry.spheres import SphereUnion
-from shear_pl.geometry.surface import Surface
+from shear_pl.geometry.surface import Surface, area_radius
 
 CONTACT_GAP = 0.005  # stands for roughness, without which smooth bodies would never touch
 _MOST_ROUNDS, _MOST_SWEEPS = 16, 200

@@ -15,7 +15,7 @@ from shear_pl._arrays import Array
 from shear_pl._notation import plain
 from shear_pl.errors import ShearError, require_positive
 from shear_pl.geometry.mesh import icosphere
-from shear_pl.geometry.placement import area_radius
+from shear_pl.geometry.surface import area_radius
 from shear_pl.motion import quaternions
 from shear_pl.motion.integrator import Dynamics
 from shear_pl.motion.wall_contact import CONTACT_GAP, Hull

@@ -10,8 +10,8 @@ import numpy as np
 
 from shear_pl._arrays import Array
 from shear_pl.errors import ShearError
-from shear_pl.geometry.placement import area_radius
 from shear_pl.geometry.spheres import SphereUnion
+from shear_pl.geometry.surface import area_radius
 from shear_pl.models.beads.compiled import load_beads
 from shear_pl.motion.wall_contact import CONTACT_GAP, Hull
 from shear_pl.physics import observables, strain

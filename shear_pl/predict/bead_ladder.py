@@ -10,8 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from shear_pl._arrays import Array
-from shear_pl.geometry.placement import area_radius
-from shear_pl.geometry.surface import Surface
+from shear_pl.geometry.surface import Surface, area_radius
 from shear_pl.models.beads.compiled import Prediction
 from shear_pl.physics.tensor import block_errors
 

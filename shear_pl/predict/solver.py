@@ -11,7 +11,9 @@ from shear_pl._notices import log
 from shear_pl._system import usable_threads
 from shear_pl.errors import ShearError
 from shear_pl.geometry.particle import Particle
+from shear_pl.geometry.sphere_meshes import MOST_FACES
 from shear_pl.geometry.spheres import SphereUnion
+from shear_pl.geometry.surface import area_radius
 from shear_pl.physics.tensor import rescale
 from shear_pl.physics.wall import Wall
 from shear_pl.predict.outcome import Outcome, above_tolerance, result_for
@@ -21,7 +23,7 @@ from shear_pl.solvers.bem import adaptive
 from shear_pl.solvers.bem.sphere_layer import solve_spheres, suits_spheres
 
 _MOST_THREADS = 8  # each may take a gigabyte
-_FINELY_MESHED, _ROUGHLY_MESHED = 137, 550  # spheres, which get 320 and 80 faces each
+_FINELY_MESHED, _ROUGHLY_MESHED = MOST_FACES // 320, MOST_FACES // 80  # spheres of so many faces
 _BROKEN = 0.1  # so large an error means that the iteration broke down
 
 
@@ -33,7 +35,7 @@ def solver_predictor(
         from shear_pl.solvers.rss.refinement import solve
 
     def predict_one(particle: Particle) -> Outcome:
-        size = np.sqrt(particle.area / (4 * np.pi))
+        size = area_radius(particle.surface)
         try:
             meshing, quick = 0.0, None
             if wall is not None:

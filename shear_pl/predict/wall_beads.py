@@ -13,8 +13,8 @@ from shear_pl.errors import ShearError
 from shear_pl.geometry.harmonic_surface import HarmonicSurface
 from shear_pl.geometry.mesh import icosphere
 from shear_pl.geometry.particle import Particle
-from shear_pl.geometry.placement import area_radius
 from shear_pl.geometry.spheres import SphereUnion
+from shear_pl.geometry.surface import area_radius
 from shear_pl.geometry.underside import Underside, survey
 from shear_pl.models.beads.compiled import TrainedBeads, load_beads
 from shear_pl.models.beads.near_wall import BodyBeads, Imaged

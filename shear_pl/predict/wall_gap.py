@@ -6,7 +6,8 @@ import numpy as np
 
 from shear_pl.geometry.mesh_surface import MeshSurface
 from shear_pl.geometry.particle import Particle
-from shear_pl.geometry.placement import area_radius, depth_below, facet_sag
+from shear_pl.geometry.placement import depth_below, facet_sag
+from shear_pl.geometry.surface import area_radius
 from shear_pl.physics.resistance import Resistance
 from shear_pl.physics.wall import Wall
 from shear_pl.predict.outcome import GapError

@@ -6,7 +6,8 @@ import numpy as np
 
 from shear_pl.errors import ShearError
 from shear_pl.geometry.particle import Particle
-from shear_pl.geometry.placement import area_radius, mesh_near
+from shear_pl.geometry.placement import mesh_near
+from shear_pl.geometry.surface import area_radius
 from shear_pl.physics.strain import rotate_grand
 from shear_pl.physics.wall import Wall, wall_axes
 from shear_pl.solvers.bem import adaptive

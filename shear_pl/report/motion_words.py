@@ -7,6 +7,7 @@ from typing import Any
 from shear_pl._display import counted, per_cent
 from shear_pl._notation import fitting_unit, given, measure
 from shear_pl.geometry.particle import Particle
+from shear_pl.geometry.surface import area_radius
 from shear_pl.geometry.units import METRES
 from shear_pl.report import typeset
 from shear_pl.report.records import Record, printable
@@ -64,7 +65,7 @@ def means(summary: Record, error: float) -> tuple[list[Line], list[str]]:
 
 def radius_of(particle: Particle) -> float:
     """That of the sphere of equal area, in m."""
-    return math.sqrt(particle.area / (4 * math.pi)) * METRES[particle.unit or "m"]
+    return area_radius(particle.surface) * METRES[particle.unit or "m"]
 
 
 def fall(state: Record, error: float, particle: Particle) -> list[Line]:

@@ -5,7 +5,8 @@ from hypothesis import given, settings
 import shear_pl as shear
 from shear_pl.geometry import harmonics
 from shear_pl.geometry.mesh import Mesh, box, icosphere
-from shear_pl.geometry.placement import area_radius, depth_below
+from shear_pl.geometry.placement import depth_below
+from shear_pl.geometry.surface import area_radius
 from shear_pl.models.beads.compiled import load_beads
 from shear_pl.models.beads.wall_correction import fingerprint, shipped_calibration
 from shear_pl.physics.tensor import rescale, rotate

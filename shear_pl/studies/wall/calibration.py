@@ -7,7 +7,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from shear_pl._arrays import Array
-from shear_pl.geometry.placement import area_radius, nominal_radius
+from shear_pl.geometry.placement import nominal_radius
+from shear_pl.geometry.surface import area_radius
 from shear_pl.models.beads.compiled import TrainedBeads, load_beads
 from shear_pl.models.beads.wall_correction import (
     SHIPPED_CALIBRATION,

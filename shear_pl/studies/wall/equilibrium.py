@@ -10,7 +10,7 @@ from scipy import stats
 
 from shear_pl._arrays import Array
 from shear_pl.geometry.particle import Particle
-from shear_pl.geometry.placement import area_radius
+from shear_pl.geometry.surface import area_radius
 from shear_pl.motion.quaternions import to_matrices
 from shear_pl.motion.simulation import Simulation
 from shear_pl.motion.wall_contact import CONTACT_GAP

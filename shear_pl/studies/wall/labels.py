@@ -11,7 +11,8 @@ from shear_pl.errors import ShearError
 from shear_pl.geometry.decimation import decimate
 from shear_pl.geometry.mesh import box, icosphere
 from shear_pl.geometry.particle import Particle
-from shear_pl.geometry.placement import area_radius, depth_below, nominal_radius
+from shear_pl.geometry.placement import depth_below, nominal_radius
+from shear_pl.geometry.surface import area_radius
 from shear_pl.physics.tensor import rescale
 from shear_pl.physics.wall import Wall, wall_axes
 from shear_pl.predict.wall_solver import solve_near_wall
